@@ -1,0 +1,99 @@
+/* kinerep: exercise recognition and repetition counting from accelerometers, in integers.
+ *
+ * Freestanding C99: no heap, no floating point, no globals. The caller owns all state, so any
+ * number of trackers and models can share a program. A generated model header wraps these calls
+ * and sizes the memory; call them directly to load a model at run time.
+ */
+#ifndef KINEREP_H
+#define KINEREP_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define KR_TABLE_VERSION 1 /* The newest table form that kr_load reads. */
+#define KR_TICK_HZ 20      /* Input is resampled to this rate; one such sample is a tick. */
+#define KR_MAX_SENSORS 10
+#define KR_MAX_LABELS 64
+#define KR_MIN_RATE_MILLIHERTZ 4000u
+#define KR_MAX_RATE_MILLIHERTZ 6400000u
+#define KR_NONE 255 /* No label, or no technique. */
+
+typedef enum {
+    KR_OK = 0,
+    KR_ERROR_RATE = 1,    /* The input rate is outside the limits above. */
+    KR_ERROR_MEMORY = 2,  /* The model needs more memory than was given. */
+    KR_ERROR_DAMAGED = 3, /* The bytes are not a whole, valid table. */
+    KR_ERROR_VERSION = 4, /* The table is of a newer format than this library. */
+    KR_ERROR_LABEL = 5    /* The model has no such label, or does not track sets. */
+} kr_error;
+
+typedef enum {
+    KR_EVENT_WINDOW = 0,
+    KR_EVENT_SET_START = 1,
+    KR_EVENT_REPETITION = 2,
+    KR_EVENT_SET_END = 3
+} kr_event_type;
+
+typedef struct {
+    uint32_t start;     /* Ticks since kr_init; wraps after 6.8 years. */
+    uint32_t end;       /* One past the last tick. */
+    uint16_t count;     /* Repetitions in the set so far; 0 in a window or a hold. */
+    uint16_t range_deg; /* A repetition's range of motion; otherwise 0. */
+    uint8_t type;       /* A kr_event_type. */
+    uint8_t label;      /* The exercise; in a window, after smoothing. */
+    uint8_t confidence; /* In the label, 0 to 255. */
+    uint8_t technique;  /* A repetition's verdict, 0 being correct; otherwise KR_NONE. */
+} kr_event;
+
+typedef enum { KR_NAME_LABEL = 0, KR_NAME_TECHNIQUE = 1, KR_NAME_SENSOR = 2 } kr_name_kind;
+
+/* Both are defined in kr_state.h so that they can be allocated. Of their fields, only a model's
+ * hash, memory_words, peak_mg, sensors, labels and techniques are for callers to read. */
+typedef struct kr_model kr_model;
+typedef struct kr_tracker kr_tracker;
+
+/* Checks a table and describes it in `model`. The bytes need no alignment, are not copied, and
+ * must outlive the model. `size` may exceed the table's own length, as a flash slot's does. */
+kr_error kr_load(kr_model *model, const uint8_t *table, size_t size);
+
+/* Starts a stream; call it again after a gap in the samples. `memory` must hold at least
+ * model->memory_words words. It and the model must outlive the tracker. */
+kr_error kr_init(kr_tracker *tracker, const kr_model *model, int32_t *memory, size_t words,
+                 uint32_t rate_millihertz);
+
+/* Says which exercise is being done, so that it need not be recognised; KR_NONE undoes this. */
+kr_error kr_prescribe(kr_tracker *tracker, uint8_t label);
+
+/* Takes one sample: x, y, z of each sensor in milli-g, gravity included. Call kr_next until it
+ * returns false before the next push, or events may be lost. */
+void kr_push(kr_tracker *tracker, const int16_t *sample_mg);
+
+/* Takes up to `count` consecutive samples, as from a sensor's FIFO, and returns how many it took:
+ * at least one, unless `count` is 0. It stops early when kr_next may have an event. */
+size_t kr_push_block(kr_tracker *tracker, const int16_t *samples_mg, size_t count);
+
+/* Gives the oldest waiting event, or returns false. */
+bool kr_next(kr_tracker *tracker, kr_event *event);
+
+/* Ends the stream: kr_next then gives the last events of a set that is still open. */
+void kr_finish(kr_tracker *tracker);
+
+/* For parity tests: one of the intermediate values behind the event that kr_next has just given.
+ * Returns false when `index` is past the last. */
+bool kr_detail(const kr_tracker *tracker, const kr_event *event, size_t index, int32_t *value);
+
+/* A name in UTF-8, or "" if there is no such index. */
+const char *kr_name(const kr_model *model, kr_name_kind kind, uint8_t index);
+
+#include "kr_state.h"
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

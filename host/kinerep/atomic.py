@@ -1,0 +1,32 @@
+"""File writes that leave either the old content or the new, whatever interrupts them."""
+
+import os
+import secrets
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from kinerep.errors import KinerepError
+
+
+def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> Path:
+    """Write ``content`` (text as UTF-8) to ``path``, making its folder if need be."""
+    target = Path(os.path.realpath(path))
+    partial = target.parent / f".{secrets.token_hex(6)}.partial"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("xb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, partial)
+        partial.replace(target)
+    except OSError as error:
+        raise KinerepError(
+            f"{path}: cannot be written ({error.strerror}). Choose another path or free this one."
+        ) from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+    return Path(path)

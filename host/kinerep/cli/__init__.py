@@ -1,0 +1,1 @@
+"""The command line: each command is a call of the Python API plus printing."""
