@@ -1,0 +1,48 @@
+/* Finds whichever supported accelerometer is on an I2C bus, and reads it in milli-g. */
+#ifndef KR_ACCELEROMETER_H
+#define KR_ACCELEROMETER_H
+
+#include "kr_i2c.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum {
+    KR_READING_NONE = 0,     /* No new sample yet. */
+    KR_READING_SAMPLE = 1,   /* The next sample. */
+    KR_READING_OVERRUN = 2,  /* A sample, but the chip says that some before it were never read. */
+    KR_READING_FAULT = 3     /* The chip did not answer. Probe and start it again. */
+} kr_reading;
+
+typedef struct kr_chip kr_chip;
+
+typedef struct {
+    const char *name;         /* Of the chip, after kr_accelerometer_probe. */
+    uint32_t rate_millihertz; /* The chip's nominal rate, after kr_accelerometer_start. */
+    uint16_t range_mg;        /* Its range, likewise: it clips beyond plus or minus this. */
+
+    /* The rest is private. */
+    uint16_t scale;
+    uint8_t address;
+    kr_i2c_transfer transfer;
+    const kr_chip *chip;
+} kr_accelerometer;
+
+/* Returns false if no supported chip answers. Chips need up to 100 ms after power comes on, so
+ * call it again for that long before giving up. It writes to no register. */
+bool kr_accelerometer_probe(kr_accelerometer *sensor, kr_i2c_transfer transfer);
+
+/* Starts sampling, or changes the settings: the narrowest range that holds `peak_mg`, and the
+ * lowest rate of at least `rate_millihertz`, or else the chip's widest or highest. Compare range_mg
+ * with `peak_mg` afterwards to learn whether the chip will clip. Returns false on a bus fault. */
+bool kr_accelerometer_start(kr_accelerometer *sensor, uint32_t peak_mg, uint32_t rate_millihertz);
+
+/* Never waits. The chip holds one sample, so call this at least twice in each sample period. */
+kr_reading kr_accelerometer_read(kr_accelerometer *sensor, int16_t sample_mg[3]);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
