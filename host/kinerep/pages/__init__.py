@@ -1,0 +1,1 @@
+"""Self-contained HTML reports in one style, their plots, and CSV that is safe to open."""
