@@ -1,0 +1,168 @@
+"""Requests and replies over a serial port that may drop, double or corrupt bytes."""
+
+import os
+import secrets
+import socket
+import sys
+import time
+from collections import deque
+from contextlib import suppress
+
+import serial
+from serial.urlhandler import protocol_socket
+
+from kinerep.errors import DeviceError, KinerepError
+from kinerep.link.frames import REPLY, Frame, Kind, encode_frame, split_frames
+
+BAUD = 115200
+PATIENCE_S = 5.0  # Opening a port resets some boards, which then take 2 s or more to start.
+
+_POLL_S = 0.02
+_FIRST_RETRY_S = 0.3
+_KEPT_REPORTS = 100_000
+
+
+class Channel:
+    """An open port. A request is sent again until it is answered; the device acts on it once."""
+
+    def __init__(self, port: str, baud: int = BAUD, patience_s: float = PATIENCE_S) -> None:
+        self.port = port
+        self.patience_s = patience_s
+        self.number = secrets.randbelow(0xFFFF)  # Of the last request.
+        self.bytes_moved = 0
+        self.retries = 0
+        self._baud = baud
+        self._serial = _open(port, baud, patience_s)
+        self._unframed = b""
+        self._reports: deque[Frame] = deque(maxlen=_KEPT_REPORTS)
+        self._has_answered = False
+        self._traced = bool(os.environ.get("KINEREP_TRACE"))
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._serial.close()
+
+    def request(self, kind: Kind, body: bytes = b"", work_s: float = 0.0) -> tuple[int, bytes]:
+        """The reply's status and body. ``work_s`` is how long the device may rightly be busy."""
+        self.number = self.number % 0xFFFF + 1  # Never 0, which marks a device's own frames.
+        frame = encode_frame(Frame(kind, self.number, body))
+        wire_s = 10 * len(frame) / self._baud
+        deadline = time.monotonic() + self.patience_s + wire_s + work_s
+        wait_s, heard = _FIRST_RETRY_S, bytearray()
+        while time.monotonic() < deadline:
+            self._write(frame)
+            reply = self._await_reply(kind, wire_s + wait_s, deadline, heard)
+            if reply:
+                self._has_answered = True
+                return reply[0], reply[1:]
+            self.retries += 1
+            wait_s = min(1.5 * wait_s, 1.0)
+        raise DeviceError(f"{self.port}: {self._diagnose(bytes(heard), frame)}")
+
+    def report(self, timeout_s: float) -> Frame | None:
+        """The oldest frame that the device sent unasked, or None if none comes in time."""
+        deadline = time.monotonic() + timeout_s
+        while not self._reports and time.monotonic() < deadline:
+            self._sort(self._read())
+        return self._reports.popleft() if self._reports else None
+
+    def _await_reply(self, kind: Kind, wait_s: float, deadline: float, heard: bytearray) -> bytes:
+        retry_at, damaged = time.monotonic() + wait_s, False
+        while (now := time.monotonic()) < deadline:
+            data = self._read()
+            heard += data
+            for frame in self._sort(data):
+                if frame is None or frame.kind == Kind.DAMAGED:
+                    damaged = True
+                elif frame.kind == kind | REPLY and frame.number == self.number:
+                    return frame.body
+            # Sending while the device talks would overrun its receiver, so wait for a lull.
+            if (not data and (damaged or now > retry_at)) or now > retry_at + _FIRST_RETRY_S:
+                break
+        return b""
+
+    def _sort(self, data: bytes) -> list[Frame | None]:
+        frames, self._unframed = split_frames(self._unframed + data)
+        self._reports.extend(f for f in frames if f and Kind.SAMPLE <= f.kind < Kind.DAMAGED)
+        return frames
+
+    def _diagnose(self, heard: bytes, sent: bytes) -> str:
+        seconds = f"{self.patience_s:g} s"
+        if not heard and self._has_answered:
+            return (
+                f"the device stopped answering (silent for {seconds}). "
+                "Check its cable and power, and reset it."
+            )
+        if not heard:
+            return (
+                f"the port is silent (nothing in {seconds}). Check that it is the right port "
+                "(`kinerep boards` lists them) and that the board runs kinerep firmware "
+                "(`kinerep flash`)."
+            )
+        if sent in heard:
+            return (
+                "the port echoes what it is sent. It is a loopback or a console, "
+                "not kinerep firmware."
+            )
+        if self._has_answered or any(split_frames(heard)[0]):
+            return (
+                f"the link damages too many bytes: no whole answer came in {seconds}. "
+                "Check the cable, and that no other program has the port open."
+            )
+        return (
+            f"the device sends something other than kinerep frames: {heard[-60:]!r}. "
+            f"Check that it runs kinerep firmware at {self._baud} baud."
+        )
+
+    def _read(self) -> bytes:
+        """What has arrived, after waiting briefly for the first byte."""
+        try:
+            data = self._serial.read(1)
+            if data and isinstance(self._serial, protocol_socket.Serial):
+                self._serial.timeout = 0  # Its in_waiting is never more than 1.
+                with suppress(serial.SerialException):  # The next read reports a closed socket.
+                    data += self._serial.read(65536)
+                self._serial.timeout = _POLL_S
+            elif data:
+                data += self._serial.read(self._serial.in_waiting)
+        except OSError as error:
+            raise self._lost(error) from error
+        self._note("<", data)
+        return data
+
+    def _write(self, data: bytes) -> None:
+        self._note(">", data)
+        try:
+            self._serial.write(data)
+        except OSError as error:
+            raise self._lost(error) from error
+
+    def _note(self, direction: str, data: bytes) -> None:
+        self.bytes_moved += len(data)
+        if self._traced and data:
+            print(direction, data.hex(" "), file=sys.stderr)
+
+    def _lost(self, error: OSError) -> DeviceError:
+        return DeviceError(
+            f"{self.port}: the connection was lost ({error}). Check the cable and try again."
+        )
+
+
+def _open(port: str, baud: int, patience_s: float) -> serial.SerialBase:
+    if baud <= 0:
+        raise KinerepError(f"The baud rate must be positive, not {baud}.")
+    try:
+        opened = serial.serial_for_url(
+            port, baud, timeout=_POLL_S, exclusive=True, do_not_open=True
+        )
+        if not port.lower().startswith("rfc2217:"):  # Which has no write timeout.
+            opened.write_timeout = patience_s
+        opened.open()
+    except (OSError, ValueError, TypeError, KeyError) as error:
+        raise DeviceError(
+            f"{port}: cannot be opened ({error}). `kinerep boards` lists the attached ports; "
+            "close any other program that has this one open."
+        ) from error
+    if isinstance(opened, protocol_socket.Serial):
+        opened._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return opened

@@ -1,0 +1,244 @@
+"""A board on a serial port, real or emulated."""
+
+from __future__ import annotations
+
+import logging
+import os
+import struct
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinerep.errors import DeviceError, KinerepError
+from kinerep.link import live
+from kinerep.link.channel import BAUD, PATIENCE_S, Channel
+from kinerep.link.frames import PROTOCOL_VERSION, Kind, Status, decode_values, encode_rows
+from kinerep.link.requests import RefusalError, ask, malformed, unpack
+
+if TYPE_CHECKING:
+    from kinerep.model import Model
+    from kinerep.trace import Trace
+
+logger = logging.getLogger(__name__)
+
+Outcome = TypeVar("Outcome")
+
+_NO_LABEL = 255
+_EVENT_VALUES = 9
+_RESETS_SURVIVED = 3
+_ERASE_S = 4.0  # An STM32F4 takes up to 2 s over each of two sectors.
+_MOST_OUTPUT_WITHOUT_INPUT = 1 << 16
+
+
+@dataclass(frozen=True)
+class DeviceInfo:
+    """What a device says of itself. A bare responder leaves the fields after `peak_g` empty."""
+
+    board: str
+    protocol: int
+    model_hash: int | None  # None if it holds no valid model.
+    labels: tuple[str, ...]
+    techniques: tuple[str, ...]
+    sensors: tuple[str, ...]
+    peak_g: float  # The range that its model needs.
+    form: str | None = None
+    slot_bytes: int = 0  # The largest table that can be pushed.
+    memory_words: int = 0
+    accelerometer: str | None = None
+    rate_hz: float = 0.0  # Nominal.
+    range_g: float = 0.0
+
+
+class Device:
+    """Use `connect` to get one. Every method ends within seconds of a fault, with the cause."""
+
+    def __init__(self, channel: Channel) -> None:
+        self.channel = channel
+        self.port = channel.port
+        self._body_bytes = 0
+        self.info = self._describe()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.channel.close()
+
+    def trace(
+        self, samples_mg: NDArray[np.int16], rate_hz: float, *, exercise: str | None = None
+    ) -> Trace:
+        """Every event, with its details, that the device gives for (samples, 3 * sensors)."""
+        from kinerep.trace import Trace
+
+        if self.info.sensors and np.shape(samples_mg)[1:] != (3 * len(self.info.sensors),):
+            raise KinerepError(
+                f"{self.port}: the device's model takes {3 * len(self.info.sensors)} values "
+                f"a sample, but the samples have the shape {np.shape(samples_mg)}."
+            )
+        millihertz = min(max(round(rate_hz * 1000), 0), 0xFFFFFFFF)
+        begin = struct.pack("<IB", millihertz, self._label(exercise))
+        values = self._stream(Kind.BEGIN, begin, samples_mg).tolist()
+        records, at = [], 0
+        while at < len(values):
+            details = at + _EVENT_VALUES
+            if details > len(values) or not 0 <= values[details - 1] <= len(values) - details:
+                raise malformed(self.channel)
+            stop = details + values[details - 1]
+            records.append((tuple(values[at : details - 1]), values[details:stop]))
+            at = stop
+        return Trace.from_records(records)
+
+    def classify(self, rows: NDArray[np.int16]) -> NDArray[np.int32]:
+        """The classifier's scores (rows, labels) for (rows, features)."""
+        scores = self._stream(Kind.BEGIN_ROWS, b"", rows)
+        if len(scores) != len(rows) * len(self.info.labels):
+            raise KinerepError(f"{self.port}: the device's model takes rows of another length.")
+        return scores.reshape(len(rows), len(self.info.labels))
+
+    def push(self, model: Model) -> int:
+        """Replace the device's model, and return the bytes that crossed the link."""
+        before = self.channel.bytes_moved
+        self.push_table(model.table())
+        if self.info.model_hash != model.hash:
+            raise DeviceError(f"{self.port}: the device did not keep the model. Push it again.")
+        self.warn_of_clipping()
+        return self.channel.bytes_moved - before
+
+    def push_table(self, table: bytes) -> None:
+        def attempt() -> None:
+            ask(self.channel, Kind.PUSH_BEGIN, struct.pack("<I", len(table)), _ERASE_S)
+            step = (self._body_bytes - 4) // 4 * 4
+            for offset in range(0, len(table), step):
+                data = struct.pack("<I", offset) + table[offset : offset + step]
+                ask(self.channel, Kind.PUSH_DATA, data)
+            ask(self.channel, Kind.PUSH_COMMIT)
+
+        self._despite_resets(attempt)
+        self.info = self._describe()
+
+    def samples(self) -> Iterator[live.Sample]:
+        """The accelerometer's readings from now on, without end."""
+        return live.samples(self.channel, self.info.rate_hz)
+
+    def events(self, *, exercise: str | None = None) -> Iterator[live.LiveEvent]:
+        """What the tracker makes of the accelerometer from now on, without end."""
+        if len(self.info.sensors) > 1:
+            raise KinerepError(
+                f"{self.port}: the device's model needs {len(self.info.sensors)} sensors, but the "
+                "firmware reads one. Train with `--sensors NAME`, then push that model."
+            )
+        self.warn_of_clipping()
+        label = self._label(exercise)
+        return live.events(self.channel, label, self.info.labels, self.info.techniques)
+
+    def warn_of_clipping(self) -> None:
+        if 0 < self.info.range_g < self.info.peak_g:
+            logger.warning(
+                "%s: the %s clips at %g g, but the model was trained on up to %.1f g. Fast "
+                "movements may be misread; use a chip with more range, or train on its recordings.",
+                *(self.port, self.info.accelerometer, self.info.range_g, self.info.peak_g),
+            )
+
+    def _label(self, exercise: str | None) -> int:
+        if exercise is None:
+            return _NO_LABEL
+        if exercise not in self.info.labels:
+            raise KinerepError(
+                f"{self.port}: the device's model has no exercise {exercise!r}. "
+                f"It has: {', '.join(self.info.labels)}."
+            )
+        return self.info.labels.index(exercise)
+
+    def _describe(self) -> DeviceInfo:
+        hello = ask(self.channel, Kind.HELLO)
+        protocol, _ = unpack(self.channel, "<B", hello)
+        if protocol != PROTOCOL_VERSION:
+            raise DeviceError(
+                f"{self.port}: the device speaks protocol version {protocol}, and this kinerep "
+                f"speaks version {PROTOCOL_VERSION}. Upgrade kinerep, or flash the board again."
+            )
+        _, self._body_bytes, model_hash, sensors, labels, techniques, peak_mg, board = unpack(
+            self.channel, "<BHI3BH", hello
+        )
+        if self._body_bytes < 64:
+            raise malformed(self.channel)
+        info = DeviceInfo(
+            _text(board),
+            protocol,
+            model_hash if sensors else None,
+            self._names(0, labels),
+            self._names(1, techniques),
+            self._names(2, sensors),
+            peak_mg / 1000,
+        )
+        status, body = self.channel.request(Kind.DESCRIBE)
+        if status != Status.OK:
+            return info
+        table, slot_bytes, words, millihertz, range_mg, chip = unpack(self.channel, "<BIHIH", body)
+        return replace(
+            info,
+            form="table" if table else "code",
+            slot_bytes=slot_bytes,
+            memory_words=words,
+            accelerometer=_text(chip) or None,
+            rate_hz=millihertz / 1000,
+            range_g=range_mg / 1000,
+        )
+
+    def _names(self, kind: int, count: int) -> tuple[str, ...]:
+        return tuple(_text(ask(self.channel, Kind.NAME, bytes([kind, i]))) for i in range(count))
+
+    def _stream(self, begin: Kind, body: bytes, rows: NDArray[np.int16]) -> NDArray[np.int32]:
+        data = encode_rows(np.asarray(rows))
+
+        def attempt() -> Sequence[bytes]:
+            ask(self.channel, begin, body)
+            output, at, step, stalled = [], 0, self._body_bytes, 0
+            while stalled < _MOST_OUTPUT_WITHOUT_INPUT:
+                chunk = data[at : at + step]
+                reply = ask(self.channel, Kind.FEED if chunk else Kind.FINISH, chunk)
+                taken, more, values = unpack(self.channel, "<HB", reply)
+                output.append(values)
+                if not chunk and not more:
+                    return output
+                if taken > len(chunk) or not (taken or values):
+                    break
+                at += taken
+                stalled = 0 if taken else stalled + len(values)
+                # What the device leaves must be sent again, so offer about what it last took.
+                step = min(taken + taken // 4 + 16, self._body_bytes)
+            raise malformed(self.channel)
+
+        return decode_values(b"".join(self._despite_resets(attempt)))
+
+    def _despite_resets(self, attempt: Callable[[], Outcome]) -> Outcome:
+        for _ in range(_RESETS_SURVIVED):
+            try:
+                return attempt()
+            except RefusalError as refusal:
+                if refusal.status != Status.NOT_BEGUN:
+                    raise
+                logger.warning("%s: the device was reset; starting that step again.", self.port)
+        return attempt()
+
+
+def _text(data: bytes) -> str:
+    return data.decode(errors="replace")
+
+
+def connect(
+    port: str | os.PathLike[str], *, baud: int = BAUD, timeout: float = PATIENCE_S
+) -> Device:
+    """Open a pyserial port name or URL. ``timeout`` is the seconds to wait for any one answer."""
+    channel = Channel(os.fspath(port), baud, timeout)
+    try:
+        return Device(channel)
+    except BaseException:
+        channel.close()
+        raise
