@@ -9,10 +9,10 @@ extern "C" {
 #endif
 
 typedef enum {
-    KR_READING_NONE = 0,     /* No new sample yet. */
-    KR_READING_SAMPLE = 1,   /* The next sample. */
-    KR_READING_OVERRUN = 2,  /* A sample, but the chip says that some before it were never read. */
-    KR_READING_FAULT = 3     /* The chip did not answer. Probe and start it again. */
+    KR_READING_NONE = 0,    /* No new sample yet. */
+    KR_READING_SAMPLE = 1,  /* The next sample. */
+    KR_READING_OVERRUN = 2, /* A sample, after some were lost. MPU-6050 and LSM6DS3 cannot tell. */
+    KR_READING_FAULT = 3    /* The chip did not answer. Probe and start it again. */
 } kr_reading;
 
 typedef struct kr_chip kr_chip;
@@ -25,6 +25,7 @@ typedef struct {
     /* The rest is private. */
     uint16_t scale;
     uint8_t address;
+    uint8_t unsettled;
     kr_i2c_transfer transfer;
     const kr_chip *chip;
 } kr_accelerometer;
@@ -38,7 +39,8 @@ bool kr_accelerometer_probe(kr_accelerometer *sensor, kr_i2c_transfer transfer);
  * with `peak_mg` afterwards to learn whether the chip will clip. Returns false on a bus fault. */
 bool kr_accelerometer_start(kr_accelerometer *sensor, uint32_t peak_mg, uint32_t rate_millihertz);
 
-/* Never waits. The chip holds one sample, so call this at least twice in each sample period. */
+/* Never waits. The chip holds one sample, so call this at least twice in each sample period. The
+ * first few samples after a start are withheld while the chip's filter settles. */
 kr_reading kr_accelerometer_read(kr_accelerometer *sensor, int16_t sample_mg[3]);
 
 #ifdef __cplusplus

@@ -1,0 +1,48 @@
+/* How a driver describes its chip to kr_accelerometer.c. */
+#ifndef KR_CHIP_H
+#define KR_CHIP_H
+
+#include "kr_accelerometer.h"
+
+#define KR_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+typedef struct {
+    uint16_t range_mg; /* As rated. */
+    uint16_t scale;    /* The milli-g that an output of 2^15 would stand for. */
+    uint8_t bits;      /* For the driver's `configure`. */
+} kr_range;
+
+typedef struct {
+    uint16_t decihertz;
+    uint8_t bits;
+} kr_rate;
+
+struct kr_chip {
+    /* Says whether this is the chip at sensor->address, and if so sets sensor->name. */
+    bool (*identify)(kr_accelerometer *sensor);
+    /* A chip keeps its registers while the board is reflashed, so this assumes none of them. */
+    bool (*configure)(const kr_accelerometer *sensor, uint8_t range_bits, uint8_t rate_bits);
+    const kr_range *ranges; /* Both ascend. */
+    const kr_rate *rates;
+    uint8_t range_count;
+    uint8_t rate_count;
+    uint8_t addresses[2]; /* The second is 0 if the chip has no address pin. */
+    uint8_t status_register;
+    uint8_t ready_mask;
+    uint8_t overrun_mask;
+    uint8_t output_register; /* The first of six: x, y, z, left-justified in 16 bits. */
+    bool big_endian;
+    uint8_t settling_samples;
+};
+
+extern const kr_chip kr_lis2dh12, kr_lsm303agr, kr_lsm6ds3, kr_mma8653, kr_mpu6050;
+
+/* A register's value, or -1 if nothing answers. */
+int kr_chip_get(const kr_accelerometer *sensor, uint8_t address, uint8_t location);
+
+/* Writes `size` / 2 pairs of register and value, in order. */
+bool kr_chip_set(const kr_accelerometer *sensor, const uint8_t *pairs, size_t size);
+
+bool kr_chip_set_one(const kr_accelerometer *sensor, uint8_t location, uint8_t value);
+
+#endif

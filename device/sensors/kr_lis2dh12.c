@@ -1,0 +1,77 @@
+/* ST's LIS2DH12 and LIS3DH, which cannot be told apart, and the accelerometer of the LSM303AGR. */
+#include "kr_chip.h"
+
+enum {
+    WHO_AM_I = 0x0F,
+    CTRL_REG1 = 0x20,
+    CTRL_REG2 = 0x21,
+    CTRL_REG4 = 0x23,
+    CTRL_REG5 = 0x24,
+    STATUS_REG = 0x27,
+    OUT_X_L = 0x28,
+    AUTO_INCREMENT = 0x80,
+
+    ALL_AXES = 0x07,
+    ODR_100_HZ = 0x50,
+    BLOCK_UPDATE = 0x80,
+    HIGH_RESOLUTION = 0x08,
+
+    MAGNETOMETER = 0x1E,
+    WHO_AM_I_M = 0x4F
+};
+
+/* At 16 g a digit is worth three times, not twice, what it is at 8 g. */
+static const kr_range lis2dh12_ranges[] = {
+    {2000, 2048, 0x00}, {4000, 4096, 0x10}, {8000, 8192, 0x20}, {16000, 24576, 0x30}};
+static const kr_range lsm303agr_ranges[] = {
+    {2000, 2000, 0x00}, {4000, 4000, 0x10}, {8000, 8000, 0x20}, {16000, 24000, 0x30}};
+static const kr_rate rates[] = {{250, 0x30}, {500, 0x40}, {1000, ODR_100_HZ}, {2000, 0x60}};
+
+static bool identify_lis2dh12(kr_accelerometer *sensor)
+{
+    if (kr_chip_get(sensor, sensor->address, WHO_AM_I) != 0x33)
+        return false;
+    sensor->name = "LIS2DH12";
+    return true;
+}
+
+/* Its digits are 2.4% smaller than a LIS2DH12's, and only its magnetometer gives it away. */
+static bool identify_lsm303agr(kr_accelerometer *sensor)
+{
+    if (!identify_lis2dh12(sensor) || kr_chip_get(sensor, MAGNETOMETER, WHO_AM_I_M) != 0x40)
+        return false;
+    sensor->name = "LSM303AGR";
+    return true;
+}
+
+static bool configure(const kr_accelerometer *sensor, uint8_t range_bits, uint8_t rate_bits)
+{
+    static const uint8_t no_high_pass_or_fifo[] = {CTRL_REG2, 0, CTRL_REG5, 0};
+    /* Twelve bits come with a low-pass filter at a ninth of the rate. Below 100 Hz that would cut
+     * into the 10 Hz band that models see, so ten bits are the better choice. */
+    uint8_t resolution = rate_bits >= ODR_100_HZ ? HIGH_RESOLUTION : 0;
+    return kr_chip_set(sensor, no_high_pass_or_fifo, sizeof no_high_pass_or_fifo) &&
+           kr_chip_set_one(sensor, CTRL_REG1, rate_bits | ALL_AXES) &&
+           kr_chip_set_one(sensor, CTRL_REG4, BLOCK_UPDATE | range_bits | resolution);
+}
+
+#define FAMILY                                                                                     \
+    .configure = configure, .rates = rates, .rate_count = KR_COUNT(rates),                         \
+    .status_register = STATUS_REG, .ready_mask = 0x08, .overrun_mask = 0x80,                       \
+    .output_register = OUT_X_L | AUTO_INCREMENT, .settling_samples = 7
+
+const kr_chip kr_lis2dh12 = {
+    FAMILY,
+    .identify = identify_lis2dh12,
+    .addresses = {0x19, 0x18},
+    .ranges = lis2dh12_ranges,
+    .range_count = KR_COUNT(lis2dh12_ranges),
+};
+
+const kr_chip kr_lsm303agr = {
+    FAMILY,
+    .identify = identify_lsm303agr,
+    .addresses = {0x19},
+    .ranges = lsm303agr_ranges,
+    .range_count = KR_COUNT(lsm303agr_ranges),
+};

@@ -1,0 +1,200 @@
+"""The C drivers, compiled for the host, against the register-level models of their chips."""
+
+import random
+import re
+import sys
+from functools import cache
+
+import cffi
+import numpy as np
+import pytest
+
+from kinerep.firmware.chips.catalogue import CHIPS
+from kinerep.toolchain import STRICT_FLAGS, compile_c, source_folder
+
+NONE, SAMPLE, OVERRUN, FAULT = range(4)
+TILTED = (0.31, -1.27, 0.88)
+EVERY_CHIP = pytest.mark.parametrize(
+    "name", ["lis2dh12", "lsm303agr", "lsm6ds3", "mma8653", "mpu6050"]
+)
+
+
+@cache
+def drivers():
+    files = {path.name: path.read_text() for path in source_folder("device").glob("sensors/*.[ch]")}
+    flags = [*STRICT_FLAGS, "-O1", "-shared", "-fPIC", "-nostdlib"]
+    sources = sorted(name for name in files if name.endswith(".c"))
+    library = compile_c(files, flags + sources, "sensors" + (".dll" * (sys.platform == "win32")))
+    ffi = cffi.FFI()
+    headers = files["kr_i2c.h"] + files["kr_accelerometer.h"]
+    ffi.cdef(re.sub(r"^(#ifdef __cplusplus\n.*|#.*)$", "", headers, flags=re.MULTILINE))
+    return ffi, ffi.dlopen(str(library))
+
+
+class Bench:
+    """A driver wired to a chip, with a clock that the test turns."""
+
+    def __init__(self, name, motion=lambda time_s: TILTED, address=None):
+        self.ffi, self.lib = drivers()
+        self.time_s = 0.0
+        self.chip = CHIPS[name](motion, lambda: self.time_s, address)
+        self.transfers_left = 10**9
+        self.sensor = self.ffi.new("kr_accelerometer *")
+        self.callback = self.ffi.callback("kr_i2c_transfer", self.transfer)
+
+    def transfer(self, address, out, out_count, into, count):
+        self.transfers_left -= 1
+        if self.transfers_left < 0:
+            return False
+        answer = self.chip.transfer(address, bytes(out[0:out_count]), count)
+        if answer:
+            self.ffi.memmove(into, answer, count)
+        return answer is not None
+
+    def probe(self):
+        return self.lib.kr_accelerometer_probe(self.sensor, self.callback)
+
+    def start(self, peak_mg=2000, rate_hz=50):
+        rate = round(rate_hz * 1000)
+        return self.probe() and self.lib.kr_accelerometer_start(self.sensor, peak_mg, rate)
+
+    def read(self):
+        sample = self.ffi.new("int16_t[3]")
+        return self.lib.kr_accelerometer_read(self.sensor, sample), list(sample)
+
+    def poll(self, seconds):
+        """The samples of that long, and when each was read."""
+        step = 450 / self.sensor.rate_millihertz
+        samples, times = [], []
+        for _ in range(round(seconds / step)):
+            self.time_s += step
+            reading, sample = self.read()
+            assert reading in (NONE, SAMPLE)
+            if reading == SAMPLE:
+                samples.append(sample)
+                times.append(self.time_s)
+        return np.array(samples), np.array(times)
+
+
+@pytest.mark.parametrize(
+    ("name", "address", "reported"),
+    [
+        ("lis2dh12", 0x19, "LIS2DH12"),
+        ("lis3dh", 0x18, "LIS2DH12"),
+        ("lsm303agr", 0x19, "LSM303AGR"),
+        ("mma8653", 0x1D, "MMA8653"),
+        ("mpu6050", 0x68, "MPU-6050"),
+        ("mpu6050", 0x69, "MPU-6050"),
+        ("lsm6ds3", 0x6A, "LSM6DS3"),
+        ("lsm6ds3", 0x6B, "LSM6DS3"),
+    ],
+)
+def test_probing_names_the_chip_and_changes_no_register(name, address, reported):
+    bench = Bench(name, address=address)
+    before = bytes(bench.chip.registers)
+    assert bench.probe()
+    assert bench.ffi.string(bench.sensor.name).decode() == reported
+    assert bench.chip.registers == before
+
+
+@pytest.mark.parametrize("address", [0x19, 0x1D, 0x68, 0x50])
+def test_a_stranger_on_the_bus_is_not_taken_for_an_accelerometer(address):
+    bench = Bench("lsm6ds3", address=address)
+    assert not bench.probe()
+    assert not bench.lib.kr_accelerometer_start(bench.sensor, 2000, 50000)
+    assert bench.read()[0] == FAULT
+
+
+@EVERY_CHIP
+@pytest.mark.parametrize("rate_hz", [50, 100])
+@pytest.mark.parametrize(
+    ("peak_mg", "range_mg"), [(0, 2000), (2000, 2000), (2001, 4000), (7000, 8000), (15000, 16000)]
+)
+def test_the_narrowest_range_that_holds_the_peak_reads_true(name, rate_hz, peak_mg, range_mg):
+    range_mg = min(range_mg, 8000) if name == "mma8653" else range_mg
+    truth_mg = np.array([0.97, -0.97, 0.123]) * range_mg
+    bench = Bench(name, lambda time_s: truth_mg / 1000)
+    assert bench.start(peak_mg, rate_hz)
+    assert bench.sensor.range_mg == range_mg
+    # Half a ten-bit step, and the rounding of the sensitivities that vendors publish.
+    assert np.abs(bench.poll(0.3)[0] - truth_mg).max() <= 0.005 * range_mg
+
+
+@EVERY_CHIP
+def test_beyond_the_widest_range_the_chip_clips_and_the_driver_says_where(name):
+    bench = Bench(name, lambda time_s: (30, -30, 0))
+    assert bench.start(30000)
+    assert bench.sensor.range_mg == (8000 if name == "mma8653" else 16000)
+    x, y, z = bench.poll(0.3)[0][-1]
+    assert 0.99 * bench.sensor.range_mg <= min(x, -y) <= max(x, -y) < 30000
+    assert z == 0
+
+
+@EVERY_CHIP
+@pytest.mark.parametrize("wanted_hz", [1, 20, 26, 50, 51, 104, 5000])
+def test_the_reported_rate_is_the_one_at_which_samples_come(name, wanted_hz):
+    bench = Bench(name, lambda time_s: (time_s / 2, 0, 1))
+    assert bench.start(rate_hz=wanted_hz)
+    rate_hz = bench.sensor.rate_millihertz / 1000
+    assert rate_hz == bench.chip.rate_hz >= min(wanted_hz, 200)
+    samples, times = bench.poll(100 / rate_hz)
+    assert abs((times[-1] - times[0]) * rate_hz - (len(samples) - 1)) < 0.5
+
+
+def test_a_fractional_rate_is_kept():
+    bench = Bench("mma8653")
+    assert bench.start(rate_hz=12)
+    assert bench.sensor.rate_millihertz == 12500
+
+
+@EVERY_CHIP
+@pytest.mark.parametrize("seed", range(8))
+def test_settings_left_by_other_firmware_do_not_matter(name, seed):
+    bench = Bench(name)
+    generator = random.Random(seed)
+    for register in range(128):
+        bench.chip.transfer(bench.chip.address, bytes([register, generator.randrange(256)]), 0)
+    bench.time_s += 1
+    assert bench.start(4000)
+    bench.read()
+    samples, _ = bench.poll(0.5)
+    assert 15 <= len(samples) <= 26
+    assert np.abs(samples - 1000 * np.array(TILTED)).max() < 12
+
+
+@EVERY_CHIP
+def test_no_sample_at_the_old_scale_survives_a_change_of_range(name):
+    bench = Bench(name)
+    assert bench.start(2000)
+    bench.time_s += 1
+    assert bench.start(8000)
+    bench.time_s += 1e-4
+    assert bench.read()[0] == NONE
+    assert np.abs(bench.poll(0.5)[0] - 1000 * np.array(TILTED)).max() < 20
+
+
+@pytest.mark.parametrize("name", ["lis2dh12", "lsm303agr", "mma8653"])
+def test_a_late_read_is_reported_as_an_overrun(name):
+    bench = Bench(name)
+    assert bench.start()
+    bench.poll(0.5)
+    bench.time_s += 0.1
+    assert [bench.read()[0], bench.read()[0]] == [OVERRUN, NONE]
+
+
+@EVERY_CHIP
+def test_a_bus_fault_at_any_transfer_is_reported(name):
+    bench = Bench(name)
+    bench.transfers_left = 1000
+    assert bench.start()
+    needed = 1000 - bench.transfers_left
+    for allowed in range(needed):
+        bench.transfers_left = allowed
+        assert not bench.start()
+        bench.transfers_left = 1000
+        assert bench.read()[0] == FAULT
+    assert bench.start()
+    for allowed in range(2):
+        bench.time_s += 0.05
+        bench.transfers_left = allowed
+        assert bench.read()[0] == FAULT
