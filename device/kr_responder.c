@@ -4,7 +4,7 @@
 #error "KR_BODY_BYTES must be from 64 to 4096"
 #endif
 
-enum { END = 0xC0, ESCAPE = 0xDB, ESCAPED_END = 0xDC, ESCAPED_ESCAPE = 0xDD };
+enum { END = 0xC0, ESCAPE = 0xDB, FLIP = 0x20, CONTROL_C = 0x03, LINE_FEED = 0x0A };
 enum { HELLO = 1, NAME = 2, BEGIN = 3, BEGIN_ROWS = 4, FEED = 5, FINISH = 6 };
 enum { DAMAGED = 0x7F, REPLY = 0x80 };
 enum { NO_STREAM, SAMPLES, FINISHED, ROWS };
@@ -25,9 +25,9 @@ static uint32_t send_bytes(const kr_responder *responder, uint32_t crc, uint32_t
     for (; bytes > 0; bytes--, value >>= 8) {
         uint8_t byte = (uint8_t)value;
         crc = crc_byte(crc, byte);
-        if (byte == END || byte == ESCAPE) {
+        if (byte == END || byte == ESCAPE || byte == CONTROL_C || byte == LINE_FEED) {
             responder->write(responder->context, ESCAPE);
-            byte = byte == END ? ESCAPED_END : ESCAPED_ESCAPE;
+            byte ^= FLIP;
         }
         responder->write(responder->context, byte);
     }
@@ -281,7 +281,7 @@ bool kr_responder_poll(kr_responder *responder)
         if (byte == ESCAPE || responder->received > sizeof responder->request)
             continue;
         if (escaped)
-            byte = byte == ESCAPED_END ? END : ESCAPE;
+            byte ^= FLIP;
         if (responder->received < sizeof responder->request)
             responder->request[responder->received] = (uint8_t)byte;
         responder->received++;

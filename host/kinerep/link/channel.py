@@ -66,6 +66,9 @@ class Channel:
             self._sort(self._read())
         return self._reports.popleft() if self._reports else None
 
+    def waiting_reports(self, number: int) -> bool:
+        return any(frame.number == number for frame in self._reports)
+
     def _await_reply(self, kind: Kind, wait_s: float, deadline: float, heard: bytearray) -> bytes:
         retry_at, damaged = time.monotonic() + wait_s, False
         while (now := time.monotonic()) < deadline:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import os
 import struct
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self, TypeVar
 
@@ -122,11 +122,16 @@ class Device:
         self._despite_resets(attempt)
         self.info = self._describe()
 
-    def samples(self) -> Iterator[live.Sample]:
-        """The accelerometer's readings from now on, without end."""
-        return live.samples(self.channel, self.info.rate_hz)
+    def samples(
+        self, *, rate_hz: float | None = None, range_g: float | None = None
+    ) -> live.SampleStream:
+        """The accelerometer's readings from now on, at the least rate and range that will do.
 
-    def events(self, *, exercise: str | None = None) -> Iterator[live.LiveEvent]:
+        The defaults are 50 Hz and the chip's widest range.
+        """
+        return live.SampleStream(self.channel, rate_hz or 0, range_g or 0)
+
+    def events(self, *, exercise: str | None = None) -> live.EventStream:
         """What the tracker makes of the accelerometer from now on, without end."""
         if len(self.info.sensors) > 1:
             raise KinerepError(
@@ -135,7 +140,7 @@ class Device:
             )
         self.warn_of_clipping()
         label = self._label(exercise)
-        return live.events(self.channel, label, self.info.labels, self.info.techniques)
+        return live.EventStream(self.channel, label, self.info.labels, self.info.techniques)
 
     def warn_of_clipping(self) -> None:
         if 0 < self.info.range_g < self.info.peak_g:

@@ -12,7 +12,8 @@ PROTOCOL_VERSION = 1
 REPLY = 0x80
 
 _END, _ESCAPE = b"\xc0", b"\xdb"
-_ESCAPED_END, _ESCAPED_ESCAPE = b"\xdb\xdc", b"\xdb\xdd"
+_ESCAPED = _ESCAPE + _END + b"\x03\x0a"  # The last two mean something to a console.
+_FLIP = 0x20
 _HEAD = struct.Struct("<BH")
 _CHECKSUM_BYTES = 4
 _LONGEST_FRAME = 2 * (_HEAD.size + 4096 + _CHECKSUM_BYTES)
@@ -31,6 +32,7 @@ class Kind(IntEnum):
     PUSH_COMMIT = 0x13
     LIVE = 0x14
     RECALL = 0x15
+    LIVE_FINISH = 0x16
     SAMPLE = 0x40
     EVENT = 0x41
     ALIVE = 0x42
@@ -62,7 +64,9 @@ class Frame(NamedTuple):
 def encode_frame(frame: Frame) -> bytes:
     content = _HEAD.pack(frame.kind, frame.number) + frame.body
     content += zlib.crc32(content).to_bytes(_CHECKSUM_BYTES, "little")
-    return _END + content.replace(_ESCAPE, _ESCAPED_ESCAPE).replace(_END, _ESCAPED_END) + _END
+    for byte in _ESCAPED:
+        content = content.replace(bytes([byte]), _ESCAPE + bytes([byte ^ _FLIP]))
+    return _END + content + _END
 
 
 def split_frames(received: bytes) -> tuple[list[Frame | None], bytes]:
@@ -72,7 +76,8 @@ def split_frames(received: bytes) -> tuple[list[Frame | None], bytes]:
 
 
 def _decode_frame(piece: bytes) -> Frame | None:
-    piece = piece.replace(_ESCAPED_END, _END).replace(_ESCAPED_ESCAPE, _ESCAPE)
+    first, *others = piece.split(_ESCAPE)
+    piece = first + b"".join(bytes([part[0] ^ _FLIP]) + part[1:] for part in others if part)
     content, checksum = piece[:-_CHECKSUM_BYTES], piece[-_CHECKSUM_BYTES:]
     if len(content) < _HEAD.size or zlib.crc32(content) != int.from_bytes(checksum, "little"):
         return None

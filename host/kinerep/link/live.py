@@ -41,96 +41,144 @@ class LiveEvent:
     technique: str | None
 
 
-def samples(channel: Channel, rate_hz: float) -> Iterator[Sample]:
-    last, base, current_s = -1, 0, 0.0
-    for origin_s, frame in _reports(channel, _SAMPLES, 255):
-        if frame.kind == Kind.SAMPLE:
-            if origin_s != current_s:
-                base, current_s = max(last + 2, round(origin_s * rate_hz)), origin_s
-            number, time_ms, x, y, z, _ = unpack(channel, "<II3h", frame.body)
-            if base + number > last:
-                last = base + number
-                yield Sample(last, origin_s + time_ms / 1000, (x, y, z))
+class _Session:
+    """A device's reports, carried on across resets."""
 
+    def __init__(self, channel: Channel, mode: int, label: int, rate_hz: float, range_g: float):
+        self.restarts = 0  # Times that the device was reset since the stream began.
+        self._channel = channel
+        millihertz = min(max(round(rate_hz * 1000), 0), 0xFFFFFFFF)
+        range_mg = min(max(round(range_g * 1000), 0), 0xFFFF)
+        self._request = struct.pack("<BBIH", mode, label, millihertz, range_mg)
+        self._began = time.monotonic()
+        self._origin_s = 0.0  # When the device last started counting from zero.
+        self._fruitless = 0
+        self._start()
 
-def events(
-    channel: Channel, label: int, labels: Sequence[str], techniques: Sequence[str]
-) -> Iterator[LiveEvent]:
-    expected, current_s = 0, 0.0
-    for origin_s, frame in _reports(channel, _EVENTS, label):
-        if origin_s != current_s:
-            expected, current_s = 0, origin_s
-        if frame.kind not in (Kind.EVENT, Kind.ALIVE):
-            continue
-        earlier, _ = unpack(channel, "<I", frame.body)
-        bodies = _recall(channel, range(expected, earlier))
-        if frame.kind == Kind.EVENT and earlier >= expected:
-            bodies.append(frame.body)
-        expected = max(expected, earlier)
-        for body in bodies:
-            number, event = _event(channel, body, origin_s, labels, techniques)
-            if event.type != "window":
-                expected = max(expected, number + 1)
-            yield event
+    def _start(self) -> None:
+        reply = ask(self._channel, Kind.LIVE, self._request)
+        millihertz, range_mg, _ = unpack(self._channel, "<IH", reply)
+        self.rate_hz, self.range_g = millihertz / 1000, range_mg / 1000  # The chip's, nominal.
+        self._number, self._heard, self._device_s = self._channel.number, False, 0.0
 
-
-def _event(
-    channel: Channel, body: bytes, origin_s: float, labels: Sequence[str], techniques: Sequence[str]
-) -> tuple[int, LiveEvent]:
-    number, start, end, count, range_deg, kind, label, confidence, technique, _ = unpack(
-        channel, "<3I2H4B", body
-    )
-    if kind >= len(EVENT_TYPES) or label >= len(labels):
-        raise malformed(channel)
-    return number, LiveEvent(
-        EVENT_TYPES[kind],
-        origin_s + start / _TICK_HZ,
-        origin_s + end / _TICK_HZ,
-        labels[label],
-        confidence / 255,
-        count,
-        range_deg,
-        techniques[technique] if technique < len(techniques) else None,
-    )
-
-
-def _recall(channel: Channel, numbers: range) -> list[bytes]:
-    """Ask again for events that were lost on the way."""
-    asked = [
-        channel.request(Kind.RECALL, struct.pack("<I", n)) for n in numbers[-_RECALLED_EVENTS:]
-    ]
-    bodies = [body for status, body in asked if status == Status.OK]
-    if lost := len(numbers) - len(bodies):
-        logger.warning("%s: %d events were lost on the link.", channel.port, lost)
-    return bodies
-
-
-def _reports(channel: Channel, mode: int, label: int) -> Iterator[tuple[float, Frame]]:
-    """Each report, with the time at which the device last started counting from zero."""
-    began, origin_s, fruitless = time.monotonic(), 0.0, 0
-    while fruitless < _FRUITLESS_STARTS:
-        ask(channel, Kind.LIVE, bytes([mode, label]))
-        session, heard, device_s = channel.number, False, 0.0
-        fruitless += 1
+    def _report(self) -> Frame:
         deadline = time.monotonic() + _SILENCE_S
-        while frame := channel.report(deadline - time.monotonic()):
-            if frame.number != session:
-                if heard:
-                    break
-                continue
-            heard = True
-            if frame.kind == Kind.ALIVE:
-                _, time_ms, status, _ = unpack(channel, "<IIB", frame.body)
-                if status != Status.OK:
-                    raise RefusalError(channel.port, status)
-                device_s, fruitless = time_ms / 1000, 0
-            yield origin_s, frame
-            deadline = time.monotonic() + _SILENCE_S
-        ask(channel, Kind.HELLO)  # Fails with the cause if the device has gone.
-        logger.warning("%s: the device was reset, so there is a gap.", channel.port)
-        # An emulator's clock can run ahead of the host's; it is reported once a second.
-        origin_s = max(time.monotonic() - began, origin_s + device_s + 1)
-    raise DeviceError(
-        f"{channel.port}: the device answers, but keeps resetting or sends no readings. "
-        "Check its power supply and cable."
-    )
+        while True:
+            frame = self._channel.report(deadline - time.monotonic())
+            if frame and frame.number == self._number:
+                break
+            if frame is None or self._heard:  # Else it was sent before this stream began.
+                self._restart()
+                deadline = time.monotonic() + _SILENCE_S
+        self._heard = True
+        if frame.kind == Kind.ALIVE:
+            _, time_ms, status, _ = unpack(self._channel, "<IIB", frame.body)
+            if status != Status.OK:
+                raise RefusalError(self._channel.port, status)
+            self._device_s, self._fruitless = time_ms / 1000, 0
+        return frame
+
+    def _restart(self) -> None:
+        port = self._channel.port
+        self._fruitless += 1
+        if self._fruitless > _FRUITLESS_STARTS:
+            raise DeviceError(
+                f"{port}: the device answers, but keeps resetting or sends no readings. "
+                "Check its power supply and cable."
+            )
+        # An emulator's clock, which is reported once a second, can run ahead of the host's.
+        reached_s = self._origin_s + self._device_s + 1
+        self._start()
+        self._origin_s = max(time.monotonic() - self._began, reached_s)
+        self.restarts += 1
+        logger.warning("%s: the device was reset, so there is a gap.", port)
+
+
+class SampleStream(_Session):
+    """Iterate over it for samples, without end."""
+
+    def __init__(self, channel: Channel, rate_hz: float, range_g: float) -> None:
+        self._last, self._base = -1, 0
+        super().__init__(channel, _SAMPLES, 0, rate_hz, range_g)
+
+    def __iter__(self) -> Iterator[Sample]:
+        while True:
+            frame = self._report()
+            if frame.kind == Kind.SAMPLE:
+                number, time_ms, x, y, z, _ = unpack(self._channel, "<II3h", frame.body)
+                if self._base + number > self._last:
+                    self._last = self._base + number
+                    yield Sample(self._last, self._origin_s + time_ms / 1000, (x, y, z))
+
+    def _restart(self) -> None:
+        super()._restart()
+        self._base = max(self._last + 2, round(self._origin_s * self.rate_hz))
+
+
+class EventStream(_Session):
+    """Iterate over it for events, without end; or call `poll`."""
+
+    def __init__(
+        self, channel: Channel, label: int, labels: Sequence[str], techniques: Sequence[str]
+    ) -> None:
+        self._labels, self._techniques = labels, techniques
+        self._expected = 0
+        super().__init__(channel, _EVENTS, label, 0, 0)
+
+    def __iter__(self) -> Iterator[LiveEvent]:
+        while True:
+            yield from self.poll()
+
+    def poll(self) -> list[LiveEvent]:
+        """The next events; an empty list after about a second with none."""
+        frame = self._report()
+        if frame.kind not in (Kind.EVENT, Kind.ALIVE):
+            return []
+        earlier, _ = unpack(self._channel, "<I", frame.body)
+        events = self._recall(earlier)
+        if frame.kind == Kind.EVENT and earlier == self._expected:
+            events.append(self._event(frame.body))
+            self._expected += events[-1].type != "window"
+        return events
+
+    def finish(self) -> list[LiveEvent]:
+        """Stop, and return the events not yet given, with the end of a set that was open."""
+        total, _ = unpack(self._channel, "<I", ask(self._channel, Kind.LIVE_FINISH))
+        events = []
+        while self._channel.waiting_reports(self._number):
+            events += self.poll()
+        return events + self._recall(total)
+
+    def _recall(self, stop: int) -> list[LiveEvent]:
+        """Ask again for the events before number ``stop`` that were lost on the way."""
+        numbers = range(self._expected, stop)
+        self._expected += len(numbers)
+        replies = [
+            self._channel.request(Kind.RECALL, struct.pack("<I", number))
+            for number in numbers[-_RECALLED_EVENTS:]
+        ]
+        events = [self._event(body) for status, body in replies if status == Status.OK]
+        if lost := len(numbers) - len(events):
+            logger.warning("%s: %d events were lost on the link.", self._channel.port, lost)
+        return events
+
+    def _event(self, body: bytes) -> LiveEvent:
+        _, start, end, count, range_deg, kind, label, confidence, technique, _ = unpack(
+            self._channel, "<3I2H4B", body
+        )
+        if kind >= len(EVENT_TYPES) or label >= len(self._labels):
+            raise malformed(self._channel)
+        return LiveEvent(
+            EVENT_TYPES[kind],
+            self._origin_s + start / _TICK_HZ,
+            self._origin_s + end / _TICK_HZ,
+            self._labels[label],
+            confidence / 255,
+            count,
+            range_deg,
+            self._techniques[technique] if technique < len(self._techniques) else None,
+        )
+
+    def _restart(self) -> None:
+        super()._restart()
+        self._expected = 0
