@@ -9,6 +9,7 @@ enum {
     CTRL_REG5 = 0x24,
     STATUS_REG = 0x27,
     OUT_X_L = 0x28,
+    ACT_THS = 0x3E,
     AUTO_INCREMENT = 0x80,
 
     ALL_AXES = 0x07,
@@ -46,11 +47,12 @@ static bool identify_lsm303agr(kr_accelerometer *sensor)
 
 static bool configure(const kr_accelerometer *sensor, uint8_t range_bits, uint8_t rate_bits)
 {
-    static const uint8_t no_high_pass_or_fifo[] = {CTRL_REG2, 0, CTRL_REG5, 0};
+    /* No high-pass filter, no FIFO, and no drop to 10 Hz when still. */
+    static const uint8_t plain_output[] = {CTRL_REG2, 0, CTRL_REG5, 0, ACT_THS, 0};
     /* Twelve bits come with a low-pass filter at a ninth of the rate. Below 100 Hz that would cut
      * into the 10 Hz band that models see, so ten bits are the better choice. */
     uint8_t resolution = rate_bits >= ODR_100_HZ ? HIGH_RESOLUTION : 0;
-    return kr_chip_set(sensor, no_high_pass_or_fifo, sizeof no_high_pass_or_fifo) &&
+    return kr_chip_set(sensor, plain_output, sizeof plain_output) &&
            kr_chip_set_one(sensor, CTRL_REG1, rate_bits | ALL_AXES) &&
            kr_chip_set_one(sensor, CTRL_REG4, BLOCK_UPDATE | range_bits | resolution);
 }

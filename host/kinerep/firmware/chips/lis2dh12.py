@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from kinerep.firmware.chips.chip import Chip, left_justified
 
 _WHO_AM_I, _CTRL_REG1, _CTRL_REG2, _CTRL_REG4, _OUT_X_L = 0x0F, 0x20, 0x21, 0x23, 0x28
+_ACT_THS = 0x3E
 _RATES_HZ = {1: 1, 2: 10, 3: 25, 4: 50, 5: 100, 6: 200, 7: 400, 9: 1344}
 
 
@@ -17,7 +18,9 @@ class Lis2dh12(Chip):
 
     @property
     def rate_hz(self) -> float:
-        return _RATES_HZ.get(self.registers[_CTRL_REG1] >> 4, 0)
+        rate_hz = _RATES_HZ.get(self.registers[_CTRL_REG1] >> 4, 0)
+        dozes = self.registers[_ACT_THS] & 0x7F  # Modelled as never woken by movement.
+        return min(rate_hz, 10) if dozes else rate_hz
 
     def reset(self) -> None:
         self.registers[_WHO_AM_I] = 0x33
