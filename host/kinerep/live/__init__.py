@@ -1,0 +1,1 @@
+"""Working with a board that is being worn: recording its samples and logging its events."""
