@@ -1,0 +1,109 @@
+"""Text, however it was encoded and whatever ends its lines."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+
+from kinerep.errors import KinerepError
+from kinerep.recordings import limits
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_OTHER_SCRIPTS = ["cp1251", "gbk", "cp932", "cp949", "cp950", "cp1253"]
+_CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+
+
+def encoding_of(head: bytes, place: str) -> str:
+    """The encoding of a file that begins with ``head``.
+
+    ``cp1252`` stands for UTF-8 in which some or all letters are Western single bytes.
+    """
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    start = head[:4096]
+    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise KinerepError(f"{place}: is a spreadsheet or an archive. Save it as CSV.")
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > 10 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if len(_CONTROL_BYTES.findall(start)) > max(4, len(start) / 50):
+        raise KinerepError(f"{place}: is not text. Export it from the logger's software as CSV.")
+    if head.isascii():
+        return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(head + b"\n")
+    strays = _STRAY_BYTES.findall(text.rstrip("\n")[: -3 if len(head) > 1 << 20 else None])
+    if not strays:
+        return "utf-8"
+    if sum(len(run) for run in strays) < 1.6 * len(strays):  # Accents come one at a time.
+        return "cp1252"
+    return _likeliest_code_page(head)
+
+
+def _likeliest_code_page(head: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    words = dict.fromkeys(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", head[: 1 << 16]))
+    match = from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()
+    return match.encoding if match else "cp1252"
+
+
+def whole_lines(blocks: Iterable[bytes], encoding: str, place: str) -> Iterator[str]:
+    """Decode ``blocks`` into pieces that end in a line feed, as all but the last must."""
+    unicode = encoding.startswith("utf-8") or encoding == "cp1252"
+    decoder = codecs.getincrementaldecoder("utf-8-sig" if unicode else encoding)(
+        "surrogateescape" if unicode else "replace"
+    )
+    rest, lines = "", 0
+    for block in blocks:
+        try:
+            text = decoder.decode(block)
+        except UnicodeError as error:
+            raise KinerepError(f"{place}: is not valid {encoding}. Save it as UTF-8.") from error
+        text = rest + _tidy(text)
+        held = len(text) - len(text.rstrip("\r"))  # Its line feed may be in the next block.
+        text = _line_feeds(text[: len(text) - held])
+        _check_line_lengths(text, lines, place)
+        cut = text.rfind("\n") + 1
+        rest = text[cut:] + "\r" * min(held, 1)
+        if cut:
+            lines += text.count("\n")
+            yield text[:cut]
+    if rest:
+        yield _line_feeds(rest)
+
+
+def _tidy(text: str) -> str:
+    if not text.isascii():
+        text = _STRAY_BYTES.sub(_as_western, text).replace("\ufeff", "")
+    # A logger that loses power leaves NULs, and DOS ends a file with control-Z.
+    return text.replace("\0", "").replace("\x1a", "")
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+
+
+def _line_feeds(text: str) -> str:
+    if "\r" not in text:
+        return text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _check_line_lengths(text: str, lines_before: int, place: str) -> None:
+    start = 0
+    while len(text) - start > limits.LINE_BYTES:
+        end = text.rfind("\n", start, start + limits.LINE_BYTES + 1)
+        if end < 0:
+            line = lines_before + text.count("\n", 0, start) + 1
+            raise KinerepError(
+                f"{place}, line {line}: is longer than {limits.LINE_BYTES:,} characters, which is "
+                "the limit. Save the table with one row to a line."
+            )
+        start = end + 1
