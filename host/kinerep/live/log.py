@@ -12,7 +12,14 @@ from pathlib import Path
 from typing import Any, Self
 
 from kinerep.errors import KinerepError
-from kinerep.live.session import RECORD_TYPES, Record, Session, assemble_session, parse_record
+from kinerep.live.session import (
+    RECORD_TYPES,
+    Record,
+    Session,
+    assemble_session,
+    format_time,
+    parse_record,
+)
 
 VERSION = 1
 
@@ -77,10 +84,6 @@ class LogWriter:
         return KinerepError(
             f"{self._path}: the log cannot be written ({error.strerror}). Name another file."
         )
-
-
-def format_time(time: datetime) -> str:
-    return time.isoformat(timespec="milliseconds")
 
 
 def read_log(path: str | os.PathLike[str]) -> list[Session]:

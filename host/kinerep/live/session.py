@@ -55,6 +55,25 @@ class Session:
     sets: tuple[LoggedSet, ...] = ()
     activities: tuple[LoggedActivity, ...] = ()
 
+    def to_json(self) -> dict[str, object]:
+        """Sets as `kinerep run` gives them: in seconds, here from the session's ``start``."""
+
+        def timed(item: LoggedSet | LoggedRepetition | LoggedActivity) -> dict[str, object]:
+            start, end = ((time - self.start).total_seconds() for time in (item.start, item.end))
+            return {**vars(item), "start": start, "end": end}
+
+        return {
+            **vars(self),
+            "start": format_time(self.start),
+            "end": format_time(self.end),
+            "sets": [{**timed(s), "reps": list(map(timed, s.reps))} for s in self.sets],
+            "activities": list(map(timed, self.activities)),
+        }
+
+
+def format_time(time: datetime) -> str:
+    return time.isoformat(timespec="milliseconds")
+
 
 class _Timed(BaseModel):
     time: Annotated[AwareDatetime, Field(gt=_EARLIEST, lt=_LATEST)]
