@@ -1,0 +1,1 @@
+"""Putting whole firmware on a board through the flashers that already exist for it."""
