@@ -1,0 +1,1 @@
+"""Which sensor, where, how fast and which model, answered on the user's own data."""
