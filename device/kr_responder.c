@@ -289,6 +289,11 @@ bool kr_responder_poll(kr_responder *responder)
     return false;
 }
 
+bool kr_responder_streaming(const kr_responder *responder)
+{
+    return responder->stream != NO_STREAM;
+}
+
 void kr_responder_use(kr_responder *responder, const kr_model *model, kr_tracker *tracker,
                       int32_t *memory, size_t words)
 {

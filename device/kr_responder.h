@@ -84,6 +84,9 @@ void kr_responder_use(kr_responder *responder, const kr_model *model, kr_tracker
  * it often enough that the serial port's buffer does not overflow. */
 bool kr_responder_poll(kr_responder *responder);
 
+/* Whether the host has begun a stream, and so may have been using the tracker. */
+bool kr_responder_streaming(const kr_responder *responder);
+
 /* For extensions: appends the low `bytes` bytes of `value` to the reply, least significant first. */
 void kr_responder_put(kr_responder *responder, uint32_t value, size_t bytes);
 

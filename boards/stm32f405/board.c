@@ -1,0 +1,216 @@
+/* STM32F405 on its internal 16 MHz oscillator, so that the board's crystal does not matter. */
+#include "kr_board.h"
+
+#define RCC_CFGR KR_REGISTER(0x40023808u)
+#define RCC_AHB1ENR KR_REGISTER(0x40023830u)
+#define RCC_APB1ENR KR_REGISTER(0x40023840u)
+#define RCC_APB2ENR KR_REGISTER(0x40023844u)
+
+#define GPIOA 0x40020000u
+#define GPIOB 0x40020400u
+#define GPIO_MODER(port) KR_REGISTER((port) + 0x00u)
+#define GPIO_OTYPER(port) KR_REGISTER((port) + 0x04u)
+#define GPIO_PUPDR(port) KR_REGISTER((port) + 0x0Cu)
+#define GPIO_BSRR(port) KR_REGISTER((port) + 0x18u)
+#define GPIO_AFR(port, pin) KR_REGISTER((port) + 0x20u + (pin) / 8 * 4)
+
+#define USART_SR KR_REGISTER(0x40011000u)
+#define USART_DR KR_REGISTER(0x40011004u)
+#define USART_BRR KR_REGISTER(0x40011008u)
+#define USART_CR1 KR_REGISTER(0x4001100Cu)
+
+#define TIM_CR1 KR_REGISTER(0x40000000u)
+#define TIM_DIER KR_REGISTER(0x4000000Cu)
+#define TIM_SR KR_REGISTER(0x40000010u)
+#define TIM_EGR KR_REGISTER(0x40000014u)
+#define TIM_CNT KR_REGISTER(0x40000024u)
+#define TIM_PSC KR_REGISTER(0x40000028u)
+#define TIM_CCR1 KR_REGISTER(0x40000034u)
+
+#define I2C_CR1 KR_REGISTER(0x40005400u)
+#define I2C_CR2 KR_REGISTER(0x40005404u)
+#define I2C_DR KR_REGISTER(0x40005410u)
+#define I2C_SR1 KR_REGISTER(0x40005414u)
+#define I2C_SR2 KR_REGISTER(0x40005418u)
+#define I2C_CCR KR_REGISTER(0x4000541Cu)
+#define I2C_TRISE KR_REGISTER(0x40005420u)
+
+#define FLASH_KEYR KR_REGISTER(0x40023C04u)
+#define FLASH_SR KR_REGISTER(0x40023C0Cu)
+#define FLASH_CR KR_REGISTER(0x40023C10u)
+#define FLASH_LOCK 0x80000000u
+
+enum { TX_PIN = 9, RX_PIN = 10, SCL_PIN = 6, SDA_PIN = 7, OUTPUT = 1, ALTERNATE = 2 };
+enum { USART_ORE = 1 << 3, USART_RXNE = 1 << 5, USART_TXE = 1 << 7 };
+enum { PE = 1, START = 1 << 8, STOP = 1 << 9, ACK = 1 << 10, SWRST = 1 << 15 };
+enum { SB = 1, ADDR = 1 << 1, BTF = 1 << 2, RXNE = 1 << 6, I2C_ERRORS = 7 << 8 };
+enum { PG = 1, SER = 1 << 1, BY_WORDS = 2 << 8, STRT = 1 << 16, BSY = 1 << 16 };
+enum { TIM2_INTERRUPT = 1 << 28, USART1_INTERRUPT = 1 << (37 - 32) };
+enum { I2C_READS = 4000, SLOW_READS = 16000000 };
+
+static void set_pin(uint32_t port, int pin, uint32_t mode, uint32_t function)
+{
+    GPIO_AFR(port, pin) = (GPIO_AFR(port, pin) & ~(15u << pin % 8 * 4)) | function << pin % 8 * 4;
+    GPIO_PUPDR(port) = (GPIO_PUPDR(port) & ~(3u << 2 * pin)) | 1u << 2 * pin;
+    GPIO_MODER(port) = (GPIO_MODER(port) & ~(3u << 2 * pin)) | mode << 2 * pin;
+}
+
+/* A reset in the middle of a read leaves the chip holding SDA, until it is clocked out. */
+static void start_i2c(void)
+{
+    GPIO_OTYPER(GPIOB) |= 1u << SCL_PIN | 1u << SDA_PIN;
+    set_pin(GPIOB, SCL_PIN, OUTPUT, 4);
+    for (int edge = 0; edge < 18; edge++) {
+        GPIO_BSRR(GPIOB) = 1u << (edge % 2 ? SCL_PIN : SCL_PIN + 16);
+        for (volatile int wait = 0; wait < 20; wait++)
+            continue;
+    }
+    set_pin(GPIOB, SCL_PIN, ALTERNATE, 4);
+    set_pin(GPIOB, SDA_PIN, ALTERNATE, 4);
+    I2C_CR1 = SWRST;
+    I2C_CR1 = 0;
+    I2C_CR2 = 16;   /* The bus clock in MHz. */
+    I2C_CCR = 80;   /* 100 kHz. */
+    I2C_TRISE = 17; /* 1 us. */
+    I2C_CR1 = PE;
+}
+
+void kr_board_init(void)
+{
+    RCC_CFGR = 0; /* The ROM boot loader leaves the PLL selected when it starts a program. */
+    kr_await(&RCC_CFGR, 3u << 2, 0, I2C_READS);
+    RCC_AHB1ENR |= 1u << 0 | 1u << 1;  /* GPIOA, GPIOB. */
+    RCC_APB1ENR |= 1u << 0 | 1u << 21; /* TIM2, I2C1. */
+    RCC_APB2ENR |= 1u << 4;            /* USART1. */
+    (void)RCC_APB2ENR;                 /* A clock takes two cycles to reach its peripheral. */
+
+    set_pin(GPIOA, TX_PIN, ALTERNATE, 7);
+    set_pin(GPIOA, RX_PIN, ALTERNATE, 7);
+    USART_BRR = 139;
+    USART_CR1 = 1u << 13 | 1u << 5 | 1u << 3 | 1u << 2; /* UE, RXNEIE, TE, RE. */
+
+    TIM_PSC = 15;
+    TIM_EGR = 1; /* The prescaler is loaded only by an update. */
+    TIM_DIER = 1u << 1;
+    TIM_CR1 = 1;
+    KR_NVIC_ENABLE(0) = TIM2_INTERRUPT;
+    KR_NVIC_ENABLE(1) = USART1_INTERRUPT;
+    start_i2c();
+}
+
+int kr_board_read(void)
+{
+    return USART_SR & (USART_RXNE | USART_ORE) ? (uint8_t)USART_DR : -1;
+}
+
+void kr_board_write(uint8_t byte)
+{
+    kr_await(&USART_SR, USART_TXE, USART_TXE, SLOW_READS);
+    USART_DR = byte;
+}
+
+uint32_t kr_board_microseconds(void)
+{
+    return TIM_CNT;
+}
+
+void kr_board_sleep(uint32_t microseconds)
+{
+    const uint32_t start = TIM_CNT;
+    TIM_CCR1 = start + microseconds;
+    TIM_SR = 0;
+    const bool early = TIM_CNT - start < microseconds;
+    KR_NVIC_CLEAR_PENDING(0) = TIM2_INTERRUPT; /* One whose flag is still set stays pending. */
+    KR_NVIC_CLEAR_PENDING(1) = USART1_INTERRUPT;
+    if (early && !(USART_SR & USART_RXNE))
+        __asm__ volatile("dsb\nwfi" ::: "memory");
+}
+
+static bool i2c_await(uint32_t flag)
+{
+    for (int reads = 0; reads < I2C_READS; reads++) {
+        const uint32_t status = I2C_SR1;
+        if (status & (flag | I2C_ERRORS))
+            return !(status & I2C_ERRORS);
+    }
+    return false;
+}
+
+/* The bus is then held until SR2 is read. */
+static bool i2c_address(uint32_t byte, uint32_t acknowledge)
+{
+    I2C_CR1 = PE | START | acknowledge;
+    if (!i2c_await(SB))
+        return false;
+    I2C_DR = byte;
+    return i2c_await(ADDR);
+}
+
+/* The controller reads two bytes ahead, so the NACK and the stop are set up that early. Reading
+ * exactly two bytes needs yet another sequence, which no driver asks for. */
+static bool i2c_receive(uint8_t *in, size_t count)
+{
+    (void)I2C_SR2;
+    if (count == 1)
+        I2C_CR1 = PE | STOP;
+    for (size_t left = count; left > 0; left--) {
+        if (!i2c_await(left == 3 || left == 2 ? BTF : RXNE))
+            return false;
+        if (left == 3 || left == 2)
+            I2C_CR1 = left == 3 ? PE : PE | STOP;
+        *in++ = (uint8_t)I2C_DR;
+    }
+    return true;
+}
+
+bool kr_board_i2c(uint8_t address, const uint8_t *out, size_t out_count, uint8_t *in,
+                  size_t in_count)
+{
+    bool good = i2c_address((uint32_t)address << 1, 0);
+    (void)I2C_SR2;
+    for (size_t i = 0; good && i < out_count; i++) {
+        I2C_DR = out[i];
+        good = i2c_await(BTF);
+    }
+    if (good && in_count)
+        good = i2c_address((uint32_t)address << 1 | 1, in_count > 1 ? ACK : 0) &&
+               i2c_receive(in, in_count);
+    if (!good || !in_count)
+        I2C_CR1 = PE | STOP;
+    if (kr_await(&I2C_CR1, STOP, 0, I2C_READS) && good)
+        return true;
+    start_i2c();
+    return false;
+}
+
+static void unlock_flash(uint32_t operation)
+{
+    if (FLASH_CR & FLASH_LOCK) {
+        FLASH_KEYR = 0x45670123u;
+        FLASH_KEYR = 0xCDEF89ABu;
+    }
+    FLASH_SR = 0xF3u; /* Old errors would block the operation. */
+    FLASH_CR = operation | BY_WORDS;
+}
+
+static void lock_flash(void)
+{
+    __asm__ volatile("dsb" ::: "memory");
+    kr_await(&FLASH_SR, BSY, 0, SLOW_READS);
+    FLASH_CR = FLASH_LOCK;
+}
+
+void kr_board_erase(uintptr_t page)
+{
+    const uint32_t sector = 4 + (page - 0x08000000u) / 0x20000u; /* True from sector 5 on. */
+    unlock_flash(SER | sector << 3);
+    FLASH_CR |= STRT;
+    lock_flash();
+}
+
+void kr_board_program(uintptr_t address, uint32_t word)
+{
+    unlock_flash(PG);
+    KR_REGISTER(address) = word;
+    lock_flash();
+}

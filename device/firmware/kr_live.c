@@ -1,0 +1,133 @@
+#include "kr_live.h"
+
+#include "kr_board.h"
+
+enum { SAMPLE = 0x40, EVENT = 0x41, ALIVE = 0x42 };
+enum { EVENT_BYTES = 20, SECOND_MS = 1000 };
+
+/* Few chips filter before they sample, so a lower rate would alias. */
+#define DEFAULT_MILLIHERTZ 50000u
+
+static uint8_t *put(uint8_t *at, uint32_t value, int bytes)
+{
+    for (; bytes > 0; bytes--, value >>= 8)
+        *at++ = (uint8_t)value;
+    return at;
+}
+
+static void report(const kr_live *live, uint8_t kind, const uint8_t *body, const uint8_t *end)
+{
+    kr_responder_send(live->responder, kind, live->settings.session, body, (size_t)(end - body));
+}
+
+static uint8_t *put_event(uint8_t *at, uint32_t number, const kr_event *event)
+{
+    at = put(put(put(at, number, 4), event->start, 4), event->end, 4);
+    at = put(put(at, event->count, 2), event->range_deg, 2);
+    at = put(put(at, event->type, 1), event->label, 1);
+    return put(put(at, event->confidence, 1), event->technique, 1);
+}
+
+static void report_events(kr_live *live)
+{
+    uint8_t body[EVENT_BYTES];
+    for (kr_event event; kr_next(live->responder->tracker, &event);) {
+        report(live, EVENT, body, put_event(body, live->events, &event));
+        if (event.type != KR_EVENT_WINDOW)
+            live->recent[live->events++ % KR_RECALLED_EVENTS] = event;
+    }
+}
+
+static void report_sample(kr_live *live, const int16_t *sample_mg)
+{
+    uint8_t body[14];
+    uint8_t *at = put(put(body, live->samples++, 4), live->milliseconds, 4);
+    for (int axis = 0; axis < 3; axis++)
+        at = put(at, (uint16_t)sample_mg[axis], 2);
+    report(live, SAMPLE, body, at);
+}
+
+static void report_alive(kr_live *live, uint8_t status)
+{
+    uint8_t body[9];
+    report(live, ALIVE, body, put(put(put(body, live->events, 4), live->milliseconds, 4), status, 1));
+    live->alive_ms = live->milliseconds;
+}
+
+uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings)
+{
+    kr_responder *responder = live->responder;
+    const kr_model *model = responder->model;
+    const bool tracking = settings->mode == KR_LIVE_EVENTS;
+    const uint32_t range_mg = settings->range_mg  ? settings->range_mg
+                              : tracking && model ? model->peak_mg
+                                                  : UINT16_MAX;
+    const uint32_t rate = settings->rate_millihertz ? settings->rate_millihertz : DEFAULT_MILLIHERTZ;
+
+    /* The tracker is about to be ours, so any stream of the host's is over. */
+    kr_responder_use(responder, model, responder->tracker, responder->memory, responder->words);
+    live->settings = *settings;
+    live->milliseconds = live->sample_ms = live->alive_ms = live->samples = live->events = 0;
+    if (!kr_accelerometer_probe(&live->sensor, kr_board_i2c) ||
+        !kr_accelerometer_start(&live->sensor, range_mg, rate))
+        return KR_STATUS_SENSOR;
+    live->period_us = 1000000000u / live->sensor.rate_millihertz;
+    live->clock_us = kr_board_microseconds();
+    if (!tracking)
+        return KR_OK;
+    if (!model || model->sensors != 1)
+        return KR_STATUS_NO_MODEL;
+    kr_error error = kr_init(responder->tracker, model, responder->memory, responder->words,
+                             live->sensor.rate_millihertz);
+    if (error == KR_OK && settings->label != KR_NONE)
+        error = kr_prescribe(responder->tracker, settings->label);
+    return (uint8_t)error;
+}
+
+uint32_t kr_live_step(kr_live *live, uint32_t now_us)
+{
+    for (; (int32_t)(now_us - live->clock_us) >= 1000; live->clock_us += 1000)
+        live->milliseconds++;
+
+    int16_t sample_mg[3];
+    const kr_reading reading = kr_accelerometer_read(&live->sensor, sample_mg);
+    const bool taken = reading == KR_READING_SAMPLE || reading == KR_READING_OVERRUN;
+    if (taken) {
+        live->sample_ms = live->milliseconds;
+        if (live->settings.mode == KR_LIVE_SAMPLES) {
+            live->samples += reading == KR_READING_OVERRUN && live->samples > 0;
+            report_sample(live, sample_mg);
+        } else {
+            kr_push(live->responder->tracker, sample_mg);
+            report_events(live);
+        }
+    }
+    /* One fault on the bus is ridden over. The allowance covers the chip's settling too. */
+    if (live->milliseconds - live->sample_ms > SECOND_MS + live->period_us / 64) {
+        report_alive(live, KR_STATUS_SENSOR);
+        return 0;
+    }
+    if (live->milliseconds - live->alive_ms >= SECOND_MS)
+        report_alive(live, KR_OK);
+    /* Coming back an eighth early keeps up with a chip that runs as much too fast. */
+    return taken ? live->period_us - live->period_us / 8 : live->period_us / 8;
+}
+
+void kr_live_finish(kr_live *live)
+{
+    if (live->settings.mode == KR_LIVE_EVENTS) {
+        kr_finish(live->responder->tracker);
+        report_events(live);
+    }
+}
+
+uint8_t kr_live_recall(kr_live *live, uint32_t number)
+{
+    uint8_t body[EVENT_BYTES];
+    if (number >= live->events || live->events - number > KR_RECALLED_EVENTS)
+        return KR_STATUS_MALFORMED;
+    put_event(body, number, &live->recent[number % KR_RECALLED_EVENTS]);
+    for (int i = 0; i < EVENT_BYTES; i++)
+        kr_responder_put(live->responder, body[i], 1);
+    return KR_OK;
+}

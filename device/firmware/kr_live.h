@@ -1,0 +1,47 @@
+/* The firmware's own work: read the accelerometer, run the tracker and report. */
+#ifndef KR_LIVE_H
+#define KR_LIVE_H
+
+#include "kr_accelerometer.h"
+#include "kr_responder.h"
+
+#define KR_RECALLED_EVENTS 16 /* A power of two. */
+
+typedef enum { KR_LIVE_EVENTS = 0, KR_LIVE_SAMPLES = 1 } kr_live_mode;
+
+typedef struct {
+    kr_live_mode mode;
+    uint8_t label;            /* Prescribed, or KR_NONE. */
+    uint16_t session;         /* The number that reports carry. */
+    uint16_t range_mg;        /* The least that will do; 0 for the default, */
+    uint32_t rate_millihertz; /* and likewise. */
+} kr_live_settings;
+
+typedef struct {
+    kr_responder *responder; /* Whose model, tracker and port are used. */
+    kr_accelerometer sensor;
+    kr_live_settings settings;
+    uint32_t period_us;
+    uint32_t clock_us; /* The board's time when `milliseconds` last went up. */
+    uint32_t milliseconds;
+    uint32_t sample_ms; /* When the last sample came, */
+    uint32_t alive_ms;  /* and when the last ALIVE went. */
+    uint32_t samples;
+    uint32_t events;
+    kr_event recent[KR_RECALLED_EVENTS];
+} kr_live;
+
+/* Starts the sensor, the tracker and the clock afresh, and returns a reply's status. */
+uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings);
+
+/* Does what is due. Returns the microseconds until it should be called again, or 0 if the
+ * accelerometer has stopped. */
+uint32_t kr_live_step(kr_live *live, uint32_t now_us);
+
+/* Ends an open set. */
+void kr_live_finish(kr_live *live);
+
+/* Puts a recent event in the reply, and returns its status. */
+uint8_t kr_live_recall(kr_live *live, uint32_t number);
+
+#endif

@@ -1,0 +1,178 @@
+/* The firmware's loop: answer the host, track when left alone, and sleep in between. */
+#include "kr_board.h"
+#include "kr_live.h"
+#include "kr_slots.h"
+
+enum {
+    DESCRIBE = 0x10,
+    PUSH_BEGIN = 0x11,
+    PUSH_DATA = 0x12,
+    PUSH_COMMIT = 0x13,
+    LIVE = 0x14,
+    RECALL = 0x15,
+    LIVE_FINISH = 0x16
+};
+
+#define SECOND_US 1000000u
+#define POWER_UP_US 100000u /* Before an accelerometer answers. */
+#define HOST_GONE_US (5 * SECOND_US)
+#define BYTE_GAP_US 2000u
+#define LONGEST_FRAME_US 100000u
+
+extern const kr_model *const kr_built_in_model; /* May be NULL. */
+extern const bool kr_built_in_table;            /* Its form. */
+extern int32_t kr_memory_start[], kr_memory_end[];
+
+static kr_responder responder;
+static kr_tracker tracker;
+static kr_slots slots;
+static kr_live live;
+static bool running;    /* The live tracker is; otherwise it waits to be started. */
+static bool heard;      /* A byte has come since the loop last looked. */
+static uint32_t due_us; /* Of the next step, or the next start. */
+
+static int read_byte(void *context)
+{
+    const int byte = kr_board_read();
+    (void)context;
+    heard |= byte >= 0;
+    return byte;
+}
+
+static void write_byte(void *context, uint8_t byte)
+{
+    (void)context;
+    kr_board_write(byte);
+}
+
+static size_t memory_words(void)
+{
+    const size_t words = ((uintptr_t)kr_memory_end - (uintptr_t)kr_memory_start) / 4;
+    return words < UINT16_MAX ? words : UINT16_MAX;
+}
+
+static void choose_model(void)
+{
+    const kr_model *pushed = kr_slots_load(&slots, memory_words());
+    kr_responder_use(&responder, pushed ? pushed : kr_built_in_model, &tracker, kr_memory_start,
+                     memory_words());
+    running = false;
+}
+
+static void start_alone(void)
+{
+    static const kr_live_settings alone = {KR_LIVE_EVENTS, KR_NONE, 0, 0, 0};
+    running = kr_live_start(&live, &alone) == KR_OK;
+}
+
+static uint8_t describe(void)
+{
+    if (!running && !kr_responder_streaming(&responder))
+        start_alone(); /* To learn which accelerometer there is, and its range for this model. */
+    kr_responder_put(&responder, slots.running || kr_built_in_table, 1);
+    kr_responder_put(&responder, KR_SLOT_TABLE_BYTES, 4);
+    kr_responder_put(&responder, memory_words(), 2);
+    kr_responder_put(&responder, live.sensor.rate_millihertz, 4);
+    kr_responder_put(&responder, live.sensor.range_mg, 2);
+    kr_responder_put_text(&responder, live.sensor.name);
+    return KR_OK;
+}
+
+static uint8_t go_live(const kr_request *request)
+{
+    if (request->size != 8 || request->body[0] > KR_LIVE_SAMPLES)
+        return KR_STATUS_MALFORMED;
+    const kr_live_settings settings = {(kr_live_mode)request->body[0], request->body[1],
+                                       request->number, (uint16_t)kr_request_number(request, 6, 2),
+                                       kr_request_number(request, 2, 4)};
+    const uint8_t status = kr_live_start(&live, &settings);
+    running = status == KR_OK;
+    kr_responder_put(&responder, live.sensor.rate_millihertz, 4);
+    kr_responder_put(&responder, live.sensor.range_mg, 2);
+    return status;
+}
+
+static uint8_t commit(void)
+{
+    const uint8_t status = kr_slots_commit(&slots, memory_words());
+    if (status == KR_OK)
+        choose_model();
+    return status;
+}
+
+static uint8_t finish(void)
+{
+    if (!running || live.settings.session == 0)
+        return KR_STATUS_NOT_BEGUN;
+    kr_live_finish(&live);
+    running = false;
+    kr_responder_put(&responder, live.events, 4);
+    return KR_OK;
+}
+
+static uint8_t answer(kr_responder *unused, const kr_request *request)
+{
+    const uint8_t kind = request->kind;
+    const uint32_t number = request->size >= 4 ? kr_request_number(request, 0, 4) : 0;
+    (void)unused;
+    if (request->size < 4 && (kind == PUSH_BEGIN || kind == PUSH_DATA || kind == RECALL))
+        return KR_STATUS_MALFORMED;
+    switch (kind) {
+    case DESCRIBE:
+        return describe();
+    case PUSH_BEGIN:
+        running = false;
+        return kr_slots_begin(&slots, number);
+    case PUSH_DATA:
+        return kr_slots_write(&slots, number, request->body + 4, request->size - 4);
+    case PUSH_COMMIT:
+        return commit();
+    case LIVE:
+        return go_live(request);
+    case RECALL:
+        return live.settings.session ? kr_live_recall(&live, number) : KR_STATUS_NOT_BEGUN;
+    case LIVE_FINISH:
+        return finish();
+    default:
+        return KR_STATUS_UNKNOWN;
+    }
+}
+
+static void work(uint32_t now_us)
+{
+    /* With no accelerometer there is nothing to take the tracker back for. */
+    if (!running && (live.sensor.rate_millihertz || !kr_responder_streaming(&responder)))
+        start_alone();
+    const uint32_t wait_us = running ? kr_live_step(&live, now_us) : 0;
+    running = wait_us > 0;
+    due_us = now_us + (running ? wait_us : HOST_GONE_US);
+}
+
+int main(void)
+{
+    kr_board_init();
+    kr_responder_init(&responder, read_byte, write_byte);
+    responder.name = KR_BOARD_NAME;
+    responder.extension = answer;
+    live.responder = &responder;
+    choose_model();
+    due_us = kr_board_microseconds() + POWER_UP_US;
+    for (;;) {
+        const bool answered = kr_responder_poll(&responder);
+        const uint32_t now_us = kr_board_microseconds();
+        if (answered) {
+            running = running && !kr_responder_streaming(&responder);
+            due_us = now_us + (running ? 0 : HOST_GONE_US);
+        }
+        const int32_t left_us = (int32_t)(due_us - now_us);
+        /* The port holds as little as one byte, so the I2C bus waits while a frame comes in. */
+        const bool receiving = heard && !answered && left_us > -(int32_t)LONGEST_FRAME_US;
+        heard = false;
+        if (receiving)
+            kr_board_sleep(BYTE_GAP_US);
+        else if (left_us > 0)
+            kr_board_sleep((uint32_t)left_us < SECOND_US ? (uint32_t)left_us : SECOND_US);
+        else
+            work(now_us);
+    }
+}

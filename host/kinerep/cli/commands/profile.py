@@ -1,0 +1,60 @@
+import click
+
+from kinerep.cli.output import json_option, print_json, print_table
+from kinerep.cli.reading import reading_options
+from kinerep.cli.targets import board_option, cc_option, emulator_option, form_option
+
+
+@click.command()
+@click.argument("model_path", metavar="MODEL")
+@click.argument("recording_path", metavar="RECORDING")
+@board_option
+@form_option
+@cc_option
+@emulator_option
+@click.option("--functions", is_flag=True, help="Also list what each function costs.")
+@reading_options
+@json_option
+def command(
+    model_path: str,
+    recording_path: str,
+    board: str,
+    form: str,
+    cc: str | None,
+    emulator: str,
+    functions: bool,
+    rate: float | None,
+    units: str | None,
+    columns: str | None,
+    as_json: bool,
+) -> None:
+    """Count a model's instructions, flash and RAM on a board.
+
+    The figures cover the library, the model and the compiler's runtime, at 20 Hz input.
+    """
+    from kinerep.firmware.profile import profile
+    from kinerep.model import load_model
+    from kinerep.recordings.read import load_recording
+
+    model = load_model(model_path)
+    recording = load_recording(recording_path, rate=rate, units=units, columns=columns)
+    cost = profile(model, recording, board, form=form, cc=cc, emulator=emulator)
+    if as_json:
+        print_json(cost)
+        return
+    click.echo(
+        "{board} ({core}), {form} form, {compiler}, {seconds:.0f} s of signal in {emulator}\n"
+        "  flash         {flash_bytes:>7,} bytes\n"
+        "  RAM           {ram_bytes:>7,} bytes ({state_bytes:,} state, {stack_bytes:,} stack)\n"
+        "  instructions  {instructions_per_second:>7,} for each second of signal\n"
+        "  worst sample  {worst_sample_instructions:>7,} instructions".format_map(cost)
+    )
+    if functions:
+        click.echo()
+        print_table(
+            ("function", "instructions/s", "bytes"),
+            (
+                (row["name"], f"{row['instructions_per_second']:,.1f}", row["flash_bytes"])
+                for row in cost["functions"]
+            ),
+        )

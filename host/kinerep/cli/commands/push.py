@@ -1,0 +1,27 @@
+import click
+
+from kinerep.cli.output import json_option, print_json
+from kinerep.cli.targets import baud_option
+
+
+@click.command()
+@click.argument("model_path", metavar="MODEL")
+@click.option("--port", required=True, metavar="PORT", help="A pyserial port name or URL.")
+@baud_option
+@json_option
+def command(model_path: str, port: str, baud: int, as_json: bool) -> None:
+    """Replace the model on a running board, with no rebuild.
+
+    If anything goes wrong, the power included, the board keeps the model that it had.
+    """
+    from kinerep.link.device import connect
+    from kinerep.model import load_model
+
+    model = load_model(model_path)
+    with connect(port, baud=baud) as device:
+        device.push(model)
+    moved, size, model_hash = device.channel.bytes_moved, len(model.table()), f"{model.hash:08x}"
+    if as_json:
+        print_json({"hash": model_hash, "table_bytes": size, "link_bytes": moved})
+    else:
+        click.echo(f"The {device.info.board} now runs model {model_hash} ({size:,} bytes).")

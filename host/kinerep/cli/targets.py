@@ -1,0 +1,35 @@
+"""The options of commands that build for, emulate or talk to a board."""
+
+import click
+
+from kinerep.cli.reading import Command
+
+_BOARD_HELP = "A name from `kinerep boards`, or a folder with a board.toml."
+
+board_option = click.option(
+    "--board", default="microbit", show_default=True, metavar="BOARD", help=_BOARD_HELP
+)
+emulator_option = click.option(
+    "--emulator", type=click.Choice(["unicorn", "qemu"]), default="unicorn", show_default=True
+)
+form_option = click.option(
+    "--form",
+    type=click.Choice(["code", "table"]),
+    default="code",
+    show_default=True,
+    help="Compile the model as code, or as a table for the interpreter.",
+)
+cc_option = click.option(
+    "--cc", metavar="COMPILER", help="A cross compiler to use in place of zig."
+)
+baud_option = click.option(
+    "--baud", type=int, default=115200, show_default=True, help="The speed of --port."
+)
+
+_emulated = click.option("--board", metavar="BOARD", help=f"Emulate this board. {_BOARD_HELP}")
+_port = click.option("--port", metavar="PORT", help="Use the device on this pyserial port or URL.")
+
+
+def device_options(command: Command) -> Command:
+    """Add the keywords of ``firmware.target.open_device``, passed under those names."""
+    return _emulated(_port(emulator_option(form_option(cc_option(baud_option(command))))))

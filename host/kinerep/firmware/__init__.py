@@ -1,0 +1,1 @@
+"""Firmware for boards: building it, measuring it, emulating it and flashing it."""

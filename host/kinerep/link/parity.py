@@ -1,0 +1,209 @@
+"""Proof that the numpy reference, the host's C and a device compute the same, to the bit."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinerep import native, probes, reference
+from kinerep.errors import DeviceError, KinerepError
+from kinerep.link.device import Device
+from kinerep.model import Model
+from kinerep.progress import track
+from kinerep.recordings.dataset import OTHER, Dataset, load_dataset
+from kinerep.recordings.layout import is_dataset
+from kinerep.recordings.read import load_recording
+from kinerep.recordings.recording import Recording
+from kinerep.trace import count_mismatches, first_difference
+
+_TICK_HZ = 20.0
+_WINDOW = 0
+_REFERENCE, _HOST, _DEVICE = "in numpy", "on the host", "on the device"
+_DIFFERENCES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    kind: str  # "recording", "probe" or "model".
+    windows: int  # For the classifier alone, rows.
+    mismatches: int  # Events or rows on which any two of the three disagree.
+    difference: str | None  # The first, in words.
+
+
+@dataclass(frozen=True)
+class Parity:
+    board: str
+    cases: tuple[Case, ...]
+    unreached: tuple[str, ...] = ()  # Labels that nothing made the device choose.
+
+    @property
+    def windows(self) -> int:
+        """In the recordings; the probes' are not counted."""
+        return sum(case.windows for case in self.cases if case.kind == "recording")
+
+    @property
+    def probes(self) -> int:
+        return sum(case.windows for case in self.cases if case.kind == "probe")
+
+    @property
+    def mismatches(self) -> int:
+        return sum(case.mismatches for case in self.cases)
+
+    @property
+    def differences(self) -> list[str]:
+        return [case.difference for case in self.cases if case.difference]
+
+    def __str__(self) -> str:
+        lines = self.differences[:_DIFFERENCES_SHOWN]
+        if more := len(self.differences) - len(lines):
+            lines.append(f"{more} more inputs differ.")
+        if self.unreached and not self.mismatches:
+            lines.append(f"No input made the model choose: {', '.join(self.unreached)}.")
+        lines.append(
+            f"Parity {'FAILED' if self.mismatches else 'holds'} on {self.board}: "
+            f"{self.mismatches:,} mismatch{'' if self.mismatches == 1 else 'es'} in "
+            f"{self.windows:,} windows and {self.probes:,} probes."
+        )
+        return "\n".join(lines)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "board": self.board,
+            "windows": self.windows,
+            "probes": self.probes,
+            "mismatches": self.mismatches,
+            "differences": self.differences,
+            "unreached": list(self.unreached),
+            "cases": [asdict(case) for case in self.cases],
+        }
+
+    def to_junit(self) -> bytes:
+        root = ElementTree.Element("testsuites")
+        counts = {"tests": str(len(self.cases)), "failures": str(len(self.differences))}
+        name = _xml_text(f"kinerep parity on {self.board}")
+        suite = ElementTree.SubElement(root, "testsuite", counts, name=name, errors="0")
+        for case in self.cases:
+            test = ElementTree.SubElement(
+                suite, "testcase", classname=f"parity.{case.kind}", name=_xml_text(case.name)
+            )
+            if case.difference:
+                ElementTree.SubElement(test, "failure", message=_xml_text(case.difference))
+        ElementTree.indent(root)
+        return ElementTree.tostring(root, "utf-8", xml_declaration=True) + b"\n"
+
+
+def parity(model: Model, data: object, device: Device) -> Parity:
+    """Compare every feature, score and event, over ``data`` and over probes made for the model.
+
+    ``data`` is a dataset, a recording, or the path of either. A fault of the link raises
+    DeviceError, and is never counted as a mismatch.
+    """
+    recordings = named_recordings(data)
+    if other := wrong_model(model, device):
+        return Parity(device.info.board, (Case("model", "model", 0, 1, other),))
+    streams = [
+        (name if not first else f"{name} from {first / r.rate_hz:.1f} s", whole[first:stop], r)
+        for name, r in recordings.items()
+        for whole in [r.milli_g(model.sensors)]
+        for first, stop in r.segments()
+    ]
+    checker = _Checker(model, device)
+    cases = [
+        checker.stream(name, "recording", samples, recording.rate_hz)
+        for name, samples, recording in track(streams, "Comparing")
+    ]
+    cases += [
+        checker.stream(f"probe {name}", "probe", samples, _TICK_HZ)
+        for name, samples in probes.probe_signals(model)
+    ]
+    # Being told the exercise takes the counter down other paths.
+    for exercise, (samples, rate_hz) in list(checker.examples.items()):
+        name = f"probe with {exercise} prescribed"
+        cases.append(checker.stream(name, "probe", samples, rate_hz, exercise))
+    cases.append(checker.rows(probes.probe_features(model)))
+    unreached = [label for i, label in enumerate(model.labels) if i not in checker.reached]
+    return Parity(device.info.board, tuple(cases), tuple(unreached))
+
+
+def named_recordings(data: object, **reading: Any) -> Mapping[str, Recording]:
+    if isinstance(data, dict):
+        return data
+    if isinstance(data, str | os.PathLike) and is_dataset(data):
+        data = load_dataset(data, **reading)
+    if isinstance(data, Dataset):
+        return {entry.file: entry.recording for entry in data.entries}
+    recording = load_recording(data, **reading)
+    return {recording.name: recording}
+
+
+def wrong_model(model: Model, device: Device) -> str | None:
+    """Why the device's model is not this one, if it is not."""
+    info = device.info
+    if info.model_hash == model.hash:
+        return None
+    held = "no valid model"
+    if info.model_hash is not None:
+        held = f"a different model ({info.model_hash:08x}: {', '.join(info.labels)})"
+    return (
+        f"{device.port}: the device holds {held}, not {model.hash:08x}. "
+        "Put this one on it with `kinerep push` or `kinerep flash`."
+    )
+
+
+class _Checker:
+    def __init__(self, model: Model, device: Device) -> None:
+        self.reached: set[int] = set()
+        self.examples: dict[str, tuple[NDArray[np.int16], float]] = {}
+        self._model, self._device = model, device
+
+    def stream(
+        self,
+        name: str,
+        kind: str,
+        samples: NDArray[np.int16],
+        rate_hz: float,
+        exercise: str | None = None,
+    ) -> Case:
+        model = self._model
+        expected = reference.trace(model, samples, rate_hz, exercise=exercise)
+        host = native.trace(model, samples, rate_hz, exercise=exercise)
+        device = self._device.trace(samples, rate_hz, exercise=exercise)
+        difference = first_difference(model, expected, host, _REFERENCE, _HOST) or first_difference(
+            model, host, device, _HOST, _DEVICE
+        )
+        mismatches = max(count_mismatches(expected, host), count_mismatches(host, device))
+        self.reached.update(device.events["label"].tolist())
+        for label in set(host.events["label"][host.events["type"] != _WINDOW].tolist()):
+            if model.labels[label] != OTHER:
+                self.examples.setdefault(model.labels[label], (samples, rate_hz))
+        windows = int(np.count_nonzero(host.events["type"] == _WINDOW))
+        return Case(name, kind, windows, mismatches, difference and f"{name}, {difference}")
+
+    def rows(self, rows: NDArray[np.int16]) -> Case:
+        model, name = self._model, "probe of the classifier's thresholds"
+        expected, host = reference.classify(model, rows), native.classify(model, rows, "table")
+        device = self._device.classify(rows)
+        self.reached.update(device.argmax(axis=1).tolist())
+        difference = None
+        for a, b, a_name, b_name in (
+            (expected, host, _REFERENCE, _HOST),
+            (host, device, _HOST, _DEVICE),
+        ):
+            if not difference and (a != b).any():
+                row, label = np.argwhere(a != b)[0]
+                difference = (
+                    f"{name}, row {row}: the score of {model.labels[label]} is "
+                    f"{a[row, label]} {a_name} and {b[row, label]} {b_name}."
+                )
+        mismatches = int(((expected != host) | (host != device)).any(axis=1).sum())
+        return Case(name, "probe", len(rows), mismatches, difference)
+
+
+def _xml_text(text: str) -> str:
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
