@@ -53,7 +53,7 @@ def read_sheet(path: Path) -> Sheet:
     roles = _roles(headings)
     remarks, labels = lines[:top], []
     for line, row in _rows(lines, top + 1, delimiter, path):
-        if row[0].startswith(("#", "```")) and not any(row[1:]) or _is_remark(row, roles):
+        if (row[0].startswith(("#", "```")) and not any(row[1:])) or _is_remark(row, roles):
             remarks.append(lines[line - 1])
         elif row[: len(headings)] != list(headings):  # Sheets pasted together repeat the header.
             labels.append(_label(row, headings, roles, line, f"{path}, line {line}"))

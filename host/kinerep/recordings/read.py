@@ -1,13 +1,35 @@
-"""The one way in for a recording."""
+"""The one way in for a recording.
 
+source -> table (header, delimited, documents, frames) -> streams (columns, clock, timing)
+-> sensors (units) -> recording (align)
+"""
+
+import logging
 import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from kinerep.errors import KinerepError
-from kinerep.recordings.recording import UNNAMED_SENSOR, Recording
+from kinerep.recordings import documents, limits
+from kinerep.recordings.align import aligned
+from kinerep.recordings.delimited import delimited_table
+from kinerep.recordings.files import File, files_of
+from kinerep.recordings.frames import array_table, frame_table
+from kinerep.recordings.headings import parse_name
+from kinerep.recordings.layout import is_dataset, parts_of
+from kinerep.recordings.recording import Recording
+from kinerep.recordings.sensors import sensors_of
+from kinerep.recordings.streams import Stream, streams_of
+from kinerep.recordings.table import NoAcceleration, Options, Table
+from kinerep.recordings.text import decoded, encoding_of, whole_lines
+
+_log = logging.getLogger(__name__)
+
+Parts = Sequence[tuple[str | None, Path]]
 
 
 def load_recording(
@@ -17,34 +39,105 @@ def load_recording(
     units: str | None = None,
     columns: str | None = None,
 ) -> Recording:
-    """Read a native CSV file, or an array (samples, 3 * sensors) in g at ``rate`` Hz."""
+    """Read a recording, and log what had to be repaired or assumed.
+
+    Parameters
+    ----------
+    source
+        The path of a CSV, JSON or CBOR file, gzipped or not, or of a folder or zip archive of
+        sensors' files; a list of paths, or a dict of paths by sensor; a data frame; or an array
+        (samples, 3 * sensors), with or without a first column of times.
+    rate
+        Samples per second. Needed where the source has no times, and overrides those it has.
+    units
+        ``"g"``, ``"mg"``, ``"m/s2"``, ``"counts"``, or the number of counts in 1 g.
+    columns
+        ``"X,Y,Z"`` or ``"TIME,X,Y,Z"`` by name or by number from 1, or pairs such as
+        ``"time=1,thigh_ax=2,thigh_ay=3,thigh_az=4"``.
+    """
     if isinstance(source, Recording):
         return source
-    if units or columns:
-        raise KinerepError("Only the native layout, in g, can be read.")
-    if not isinstance(source, str | os.PathLike):
-        if rate is None:
-            raise KinerepError("An array has no times. Give its rate.")
-        values = np.asarray(source, np.float32).reshape(len(np.asarray(source)), -1, 3)
-        names = [f"{UNNAMED_SENSOR}{n + 1}" for n in range(values.shape[1])]
-        return Recording("array", rate, tuple(names) if names[1:] else (UNNAMED_SENSOR,), values)
-    frame = pd.read_csv(source)
-    prefixes = [name[:-2] for name in frame if name.endswith("ax")]
-    time = frame["time"].to_numpy()
+    if isinstance(columns, list | tuple):
+        columns = ",".join(map(str, columns))
+    recording = read_recording(source, Options(rate, units, columns))
+    for warning in recording.warnings:
+        _log.warning("%s", warning)
+    return recording
 
-    def channel(kind: str) -> np.ndarray | None:
-        names = [prefix + kind + axis for prefix in prefixes for axis in "xyz"]
-        if not set(names) <= set(frame):
-            return None
-        return frame[names].to_numpy(np.float32).reshape(len(frame), -1, 3)
 
-    acceleration = channel("a")
-    assert acceleration is not None
-    return Recording(
-        Path(source).name,
-        rate or round((len(time) - 1) / float(time[-1] - time[0]), 3),
-        tuple(prefix.rstrip("_") or UNNAMED_SENSOR for prefix in prefixes),
-        acceleration,
-        channel("g"),
-        channel("m"),
-    )
+def read_recording(source: object, options: Options) -> Recording:
+    """:func:`load_recording`, without logging."""
+    if isinstance(source, str | os.PathLike):
+        if not os.fspath(source):
+            raise KinerepError("The recording's path is empty.")
+        if os.path.isdir(source) and is_dataset(source):
+            raise KinerepError(f"{source} is a dataset. Give one of its recordings.")
+        return read_parts(parts_of(os.fspath(source)), options, Path(source).name)
+    if parts := _listed_paths(source):
+        return read_parts(parts, options, "+".join(path.name for _, path in parts))
+    if isinstance(source, Mapping) or hasattr(source, "to_dict"):
+        table = frame_table(_as_frame(source), "data frame")
+    else:
+        table = array_table(source, "array")
+    notes: list[str] = []
+    streams = streams_of(table, options, notes)
+    return aligned(table.place, sensors_of(streams, options.units, notes, trusted=True), notes)
+
+
+def read_parts(parts: Parts, options: Options, name: str) -> Recording:
+    """Read files, each with the name of its sensor or None, as one recording."""
+    files = [(sensor, path, file) for sensor, path in parts for file in files_of(path)]
+    if len(files) > limits.FILES_IN_RECORDING:
+        raise KinerepError(
+            f"{name}: one recording may have {limits.FILES_IN_RECORDING} files at most."
+        )
+    streams: list[Stream] = []
+    notes: list[str] = []
+    passed_over: dict[str, NoAcceleration] = {}
+    for sensor, path, file in files:
+        try:
+            found = streams_of(_table(file), options, notes)
+        except NoAcceleration as error:
+            if file == File(path):  # It was asked for by name.
+                raise
+            passed_over[file.stem] = error
+            continue
+        origin = (sensor,) if sensor else parse_name(file.stem).sensor if len(files) > 1 else ()
+        streams += [replace(s, origin=origin + s.origin, named=bool(sensor)) for s in found]
+    if not streams:
+        raise next(iter(passed_over.values()))
+    if passed_over:
+        notes.append(f"{name}: found no acceleration in {', '.join(passed_over)}.")
+    return aligned(name, sensors_of(streams, options.units, notes, trusted=False), notes)
+
+
+def _table(file: File) -> Table:
+    place, blocks = str(file), file.blocks()
+    head = next(blocks, b"")
+    if documents.is_cbor(head):
+        return documents.cbor_table(b"".join(file.blocks(limits.DOCUMENT_BYTES)), place, file.stem)
+    encoding = encoding_of(head, place)
+    if documents.is_json(head[:4096].decode(encoding, "ignore")):
+        text = "".join(decoded(file.blocks(limits.DOCUMENT_BYTES), encoding, place))
+        return documents.json_table(text, place, file.stem)
+    pieces: Iterator[str] = whole_lines(chain([head], blocks), encoding, place)
+    return delimited_table(pieces, place, file.stem)
+
+
+def _listed_paths(source: object) -> Parts:
+    if isinstance(source, Mapping):
+        pairs = [(str(sensor).casefold(), path) for sensor, path in source.items()]
+    else:
+        pairs = [("", path) for path in source] if isinstance(source, list | tuple) else []
+    if not all(isinstance(path, str | os.PathLike) for _, path in pairs):
+        return []
+    return [(sensor or None, Path(path)) for sensor, path in pairs]
+
+
+def _as_frame(source: object) -> pd.DataFrame:
+    try:
+        if isinstance(source, pd.DataFrame):
+            return source
+        return pd.DataFrame(source if isinstance(source, Mapping) else source.to_dict())  # type: ignore[attr-defined]
+    except (TypeError, ValueError) as error:
+        raise KinerepError(f"The columns given do not make a table ({error}).") from error

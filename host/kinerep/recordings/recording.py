@@ -11,6 +11,13 @@ from kinerep.errors import KinerepError
 UNNAMED_SENSOR = "sensor"
 
 
+def numbered_sensors(count: int) -> tuple[str, ...]:
+    """The names of sensors that are known only by their order."""
+    return (
+        (UNNAMED_SENSOR,) if count == 1 else tuple(f"{UNNAMED_SENSOR}{n + 1}" for n in range(count))
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """Samples on an even grid: sample ``i`` is at ``i / rate_hz`` seconds.
@@ -47,8 +54,13 @@ class Recording:
         return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 
     def sensor_indices(self, sensors: Sequence[str] | None = None) -> list[int]:
-        """Where ``sensors`` lie on the second axis. A lone sensor answers to any one name."""
+        """Where ``sensors`` lie on the second axis.
+
+        A lone sensor answers to any one name, and unnamed ones to as many names, in order.
+        """
         if sensors is None or len(sensors) == len(self.sensors) == 1:
+            return list(range(len(self.sensors)))
+        if self.sensors == numbered_sensors(len(sensors)) and not {*sensors} & {*self.sensors}:
             return list(range(len(self.sensors)))
         known = [sensor.casefold() for sensor in self.sensors]
         for sensor in sensors:

@@ -54,19 +54,24 @@ def _likeliest_code_page(head: bytes) -> str:
     return match.encoding if match else "cp1252"
 
 
-def whole_lines(blocks: Iterable[bytes], encoding: str, place: str) -> Iterator[str]:
-    """Decode ``blocks`` into pieces that end in a line feed, as all but the last must."""
-    unicode = encoding.startswith("utf-8") or encoding == "cp1252"
-    decoder = codecs.getincrementaldecoder("utf-8-sig" if unicode else encoding)(
-        "surrogateescape" if unicode else "replace"
+def decoded(blocks: Iterable[bytes], encoding: str, place: str) -> Iterator[str]:
+    mixed = encoding.startswith("utf-8") or encoding == "cp1252"
+    decoder = codecs.getincrementaldecoder("utf-8-sig" if mixed else encoding)(
+        "surrogateescape" if mixed else "replace"
     )
+    try:
+        for block in blocks:
+            yield _tidy(decoder.decode(block))
+        yield _tidy(decoder.decode(b"", final=True))
+    except UnicodeError as error:
+        raise KinerepError(f"{place}: is not valid {encoding}. Save it as UTF-8.") from error
+
+
+def whole_lines(blocks: Iterable[bytes], encoding: str, place: str) -> Iterator[str]:
+    """Decode ``blocks`` into pieces that, but for the last, end in a line feed."""
     rest, lines = "", 0
-    for block in blocks:
-        try:
-            text = decoder.decode(block)
-        except UnicodeError as error:
-            raise KinerepError(f"{place}: is not valid {encoding}. Save it as UTF-8.") from error
-        text = rest + _tidy(text)
+    for text in decoded(blocks, encoding, place):
+        text = rest + text
         held = len(text) - len(text.rstrip("\r"))  # Its line feed may be in the next block.
         text = _line_feeds(text[: len(text) - held])
         _check_line_lengths(text, lines, place)

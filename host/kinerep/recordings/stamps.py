@@ -1,0 +1,102 @@
+"""Dates and clock times as seconds.
+
+Cells that differ only in their digits have one shape. A pattern finds the fields once for each
+shape, and numpy reads them from all its cells together, so millions of rows take seconds.
+"""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+_WIDTH = 48
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_STAMP = re.compile(
+    r"""\s*'?(?:[a-z]{3,9},?\ (?=[a-z]|0+[ -][a-z]))?
+    (?:(?P<a>0{1,4}|[a-z]{3,9})[-/.\ ](?P<b>00?|[a-z]{3,9}),?[-/.\ ](?P<c>0{1,4})[T_,\ -]\ *)?
+    (?P<first>0{1,4}):(?P<second>00?)(?::(?P<third>00?))?
+    (?:(?P<point>[.,:])(?P<fraction>0{1,12}))?
+    \ ?(?P<half>[ap]m)?\ ?(?:Z|UTC|GMT)?\ ?(?:(?P<sign>[-+])(?P<hours>00):?(?P<minutes>00)?)?\s*""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
+
+
+def is_stamp(cell: str) -> bool:
+    return ":" in cell and bool(_STAMP.fullmatch(cell[:_WIDTH].translate(_DIGITS_AS_ZERO)))
+
+
+def seconds(cells: Sequence[str] | NDArray) -> NDArray[np.float64]:
+    """(cells, 2): seconds since 1970 or since midnight, read day first and month first.
+
+    NaN where a cell is not a time, or not a valid date in that order.
+    """
+    result = np.full((len(cells), 2), np.nan)
+    try:
+        text = np.array(cells, f"S{_WIDTH}")
+    except UnicodeEncodeError:
+        spaced = (str(cell).replace("\u202f", " ").replace("\xa0", " ") for cell in cells)
+        text = np.array([cell.encode("ascii", "replace") for cell in spaced], f"S{_WIDTH}")
+    characters = text.view(np.uint8).reshape(len(text), _WIDTH)
+    digits = characters - np.uint8(ord("0"))
+    shapes = np.where(digits < 10, np.uint8(ord("0")), characters).view(text.dtype).ravel()
+    order = np.argsort(shapes, kind="stable")
+    changes = np.flatnonzero(shapes[order][1:] != shapes[order][:-1]) + 1
+    for rows in np.split(order, changes) if len(order) else ():
+        if shape := _STAMP.fullmatch(shapes[rows[0]].decode("ascii", "replace")):
+            result[rows] = _read_shape(shape, digits[rows])
+    return result
+
+
+def likelier_order(both: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The reading of :func:`seconds` with more valid dates, or else that spans less time."""
+
+    def implausibility(times: NDArray[np.float64]) -> tuple[int, float]:
+        invalid = int(np.isnan(times).sum())
+        return invalid, 0.0 if invalid == len(times) else float(np.nanmax(times) - np.nanmin(times))
+
+    return min(both.T, key=implausibility).copy()
+
+
+def _read_shape(shape: re.Match[str], digits: NDArray[np.uint8]) -> NDArray[np.float64]:
+    def field(name: str) -> NDArray[np.int64]:
+        text = shape[name] or ""
+        if text.isalpha():
+            month = text[:3].lower()
+            return np.full(len(digits), _MONTHS.index(month) + 1 if month in _MONTHS else 0)
+        value = np.zeros(len(digits), np.int64)
+        for position in range(*shape.span(name)):
+            value = 10 * value + digits[:, position]
+        return value
+
+    if shape["third"] or shape["a"] or shape["half"]:
+        hours = field("first")
+        if shape["half"]:
+            hours = hours % 12 + 12 * (shape["half"].lower() == "pm")
+        whole = 3600 * hours + 60 * field("second") + field("third")
+    else:
+        whole = 60 * field("first") + field("second")
+    whole -= (3600 * field("hours") + 60 * field("minutes")) * (-1 if shape["sign"] == "-" else 1)
+    places = len(shape["fraction"] or "")
+    if shape["point"] == ":":  # A count of milliseconds, which is not always padded.
+        places = max(places, 3)
+    clock = whole + field("fraction") / 10.0**places
+    if not shape["a"]:
+        return clock[:, None]
+    a, b, c = field("a"), field("b"), field("c")
+    if shape["a"] == "0000":
+        return (_midnight(a, b, c) + clock)[:, None]
+    year = np.where(c < 100, c + 2000, c)
+    orders = (
+        [(b, a)] if shape["b"].isalpha() else [(a, b)] if shape["a"].isalpha() else [(b, a), (a, b)]
+    )
+    return np.column_stack([_midnight(year, month, day) + clock for month, day in orders])
+
+
+def _midnight(
+    year: NDArray[np.int64], month: NDArray[np.int64], day: NDArray[np.int64]
+) -> NDArray[np.float64]:
+    days = (12 * (year - 1970) + month - 1).astype("M8[M]").astype("M8[D]").astype(np.int64)
+    valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    return np.where(valid, 86400.0 * (days + day - 1), np.nan)

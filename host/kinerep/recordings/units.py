@@ -1,0 +1,130 @@
+"""The unit of acceleration: what is said of it, checked against what gravity shows."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinerep.errors import KinerepError
+from kinerep.recordings import cells
+
+COUNTS = "counts"
+PER_G = {"g": 1.0, "m/s2": 9.80665, "mg": 1000.0}
+
+_SPELLINGS = {
+    "g": r"g|gs|g'?s|gforce|gn",
+    "mg": r"mg|millig|mgs",
+    "m/s2": r"m/?s(ec)?-?2|m/s/s|mps2|m/ss|м/с2",
+    COUNTS: r"counts?|lsbs?|raw|adc|nounits?|bits?|digits?|ticks?",
+    "deg/s": r"(deg(ree)?s?|°|º|d)/s(ec(ond)?)?|dps|degs",
+    "mdeg/s": r"mdps|mdeg/s",
+    "rad/s": r"rad(ian)?s?/?s(ec(ond)?)?(-1)?|rps",
+    "field": r"[umμn]t|m?gauss|localflux|a\.?u\.?|microtesla",
+    "angle": r"deg(rees?)?|°|rad",
+    "other": r"m|mm|cm|m/s|m?v|n",
+    "s": r"s|secs?|seconds?",
+    "ms": r"ms|msecs?|millis(econds?)?|millisecs?",
+    "us": r"[uμ]s|[uμ]secs?|micros(econds?)?",
+    "ns": r"ns|nsecs?|nanos(econds?)?",
+    "min": r"min|minutes?",
+}
+_UNIT = re.compile(
+    "|".join(
+        f"({spelling})".replace("(", "(?:").replace("(?:", "(", 1)
+        for spelling in _SPELLINGS.values()
+    )
+)
+
+_BLOCK_S = 2.0
+_MOST_BLOCKS = 4000
+
+
+def unit_named(text: str) -> str | None:
+    """kinerep's name for a unit, however it is spelled."""
+    squeezed = re.sub(
+        r"[\s^*()\[\]{}_·]|(?<=[a-z])-(?=[a-z])", "", cells.name_key(text).replace("\u2212", "-")
+    )
+    match = _UNIT.fullmatch(squeezed)
+    return list(_SPELLINGS)[match.lastindex - 1] if match and match.lastindex else None
+
+
+def per_g(units: str | float) -> float | None:
+    """How many of ``units`` make 1 g. None for counts whose scale gravity must show."""
+    text = str(units)
+    if (name := unit_named(text)) in (*PER_G, COUNTS):
+        return PER_G.get(str(name))
+    scale = cells.number(
+        re.sub(r"(?i)^(counts?|raw|lsb)[:=/ ]|(counts?|lsb)? ?(/|per) ?g$", "", text)
+    )
+    if not 1e-6 < scale < 1e12:
+        raise KinerepError(
+            f"The unit {cells.shown(text)} is not known. Give --units as g, mg, m/s2, or the "
+            "number of counts in 1 g, such as 4096."
+        )
+    return scale
+
+
+def name_of(scale: float) -> str:
+    return next((name for name, size in PER_G.items() if size == scale), f"{scale:g} counts/g")
+
+
+@dataclass(frozen=True)
+class Pull:
+    """The steady part of a signal, in its own unit. In raw acceleration it is gravity."""
+
+    size: float
+    steadiness: float  # Its share of the whole signal: 1 at rest, near 0 for a pure oscillation.
+    whole_numbers: bool
+    offset: bool  # Every axis stays far above zero, as an unsigned converter's does.
+
+    def fits(self, scale: float) -> bool:
+        """Whether this could be 1 g. Hard exercise moves it from about 0.5 g to 2 g."""
+        lowest, highest = (0.7, 1.4) if self.steadiness > 0.97 else (0.4, 2.6)
+        return self.steadiness > 0.3 and lowest < self.size / scale < highest
+
+
+def pull_of(values: NDArray[np.float32], rate_hz: float) -> Pull:
+    """Measure (samples, 3), by the moments of rest if there are any."""
+    length = min(len(values), max(4, round(_BLOCK_S * rate_hz)))
+    blocks = values[: len(values) // length * length].reshape(-1, length, 3)
+    sample = blocks[:: 1 + len(blocks) // _MOST_BLOCKS].astype(np.float64)
+    sample = sample[sample.any(axis=(1, 2))]  # Some loggers write zeros while they sleep.
+    if not len(sample):
+        return Pull(0.0, 0.0, True, False)
+    steady = np.linalg.norm(sample.mean(axis=1), axis=1)
+    whole = np.sqrt(np.einsum("ijk,ijk->i", sample, sample) / length)
+    still = whole**2 - steady**2 < (0.08 * np.median(whole)) ** 2
+    chosen = still if still.mean() >= 0.05 else slice(None)
+    size = float(np.median(steady[chosen]))
+    return Pull(
+        size,
+        float(np.median(steady[chosen] / whole[chosen])),
+        bool((sample == np.rint(sample)).all()),
+        bool(sample.min() >= 0 and sample.mean(axis=(0, 1)).min() > 0.4 * size),
+    )
+
+
+def scale_shown(pull: Pull, *, counts: bool = False) -> float | None:
+    """The size of 1 g that gravity points to, if it points to a usual one."""
+    if pull.size <= 0:
+        return None
+    powers = [float(1 << bits) for bits in range(5, 17)] if counts or pull.whole_numbers else []
+    if not counts:  # Gravity cannot tell 1000 from 1024, and 1000 is the commoner.
+        powers = [power for power in powers if power != 1024]
+
+    def error(scale: float) -> float:
+        return abs(math.log(pull.size / scale))
+
+    # Powers of two lie close together, so they need a close fit. Offset counts fit by accident.
+    tolerance = 0.06 if pull.offset else 0.2
+    close = [power for power in powers if error(power) < tolerance and pull.steadiness > 0.8]
+    named = [] if counts else [scale for scale in PER_G.values() if pull.fits(scale)]
+    if pull.whole_numbers and pull.size > 30:
+        named = [
+            scale
+            for scale in named
+            if error(scale) < (0.06 if pull.offset else 0.35) or pull.steadiness < 0.8
+        ]
+    return min(close + named, key=error, default=None)
