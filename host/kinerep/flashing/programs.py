@@ -84,8 +84,10 @@ def flash_with_pyocd(image: Path, probe: str | None, settings: Pyocd) -> None:
     )
 
 
-def flash_with_openocd(image: Path, probe: str | None, settings: Openocd, scripts: Path) -> None:
-    """``scripts`` is searched before OpenOCD's own. The image's name must be a plain Tcl word."""
+def flash_with_openocd(
+    image: Path, probe: str | None, settings: Openocd, folders: Sequence[Path]
+) -> None:
+    """Scripts are looked for in ``folders`` first. The image's name must be a plain Tcl word."""
     if probe and not re.fullmatch(r"[\w.:-]+", probe):
         raise KinerepError(f"--probe {probe!r} is not the serial number of a probe.")
     before = [f"{server}_port disabled" for server in ("gdb", "telnet", "tcl")]
@@ -93,7 +95,7 @@ def flash_with_openocd(image: Path, probe: str | None, settings: Openocd, script
     run_program(
         "openocd",
         [
-            *("-s", str(scripts.absolute())),
+            *(word for folder in reversed(folders) for word in ("-s", str(folder.absolute()))),
             *(word for command in before for word in ("-c", command)),
             *(word for script in settings.scripts for word in ("-f", script)),
             *("-c", f"program {image.name} verify reset exit"),

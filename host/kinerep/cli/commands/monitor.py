@@ -7,6 +7,7 @@ import click
 
 from kinerep.cli.output import json_option, print_json
 from kinerep.cli.stopping import stop_on_interrupt
+from kinerep.cli.targets import baud_option
 
 
 @click.command("monitor")
@@ -15,8 +16,9 @@ from kinerep.cli.stopping import stop_on_interrupt
 @click.option("--subject", help="Who wears the board, for the log.")
 @click.option("--exercise", help="What they will do, so that it need not be recognised.")
 @click.option("--duration", type=float, metavar="S", help="Stop after this many seconds.")
+@baud_option
 @json_option
-def command(port: str, as_json: bool, **options: Any) -> None:
+def command(port: str, baud: int, as_json: bool, **options: Any) -> None:
     """Show a board's sets and repetitions as they happen, until Ctrl-C."""
     from kinerep.link.device import connect
     from kinerep.live.monitor import monitor
@@ -24,7 +26,7 @@ def command(port: str, as_json: bool, **options: Any) -> None:
 
     kept, label = [], None
     with (
-        connect(port) as device,
+        connect(port, baud=baud) as device,
         stop_on_interrupt() as stop,
         closing(monitor(device, stop=stop, **options)) as records,
     ):

@@ -7,6 +7,7 @@ import click
 
 from kinerep.cli.output import json_option, print_json
 from kinerep.cli.stopping import stop_on_interrupt
+from kinerep.cli.targets import baud_option
 from kinerep.errors import DeviceError
 
 
@@ -23,8 +24,9 @@ from kinerep.errors import DeviceError
     "--range", "range_g", type=float, metavar="G", help="The least range.  [default: widest]"
 )
 @click.option("--force", "overwrite", is_flag=True, help="Replace the file if it exists.")
+@baud_option
 @json_option
-def command(port: str, output: str, as_json: bool, **options: Any) -> None:
+def command(port: str, baud: int, output: str, as_json: bool, **options: Any) -> None:
     """Save a board's accelerometer samples, until Ctrl-C."""
     from kinerep.link.device import connect
     from kinerep.live.record import record
@@ -40,7 +42,7 @@ def command(port: str, output: str, as_json: bool, **options: Any) -> None:
             click.echo(f"{times_s[-1]:7.1f} s {axes} g\r", err=True, nl=False)
         started = True
 
-    with connect(port) as device, stop_on_interrupt() as stop:
+    with connect(port, baud=baud) as device, stop_on_interrupt() as stop:
         capture = record(device, output, stop=stop, on_samples=show, **options)
 
     if as_json:
