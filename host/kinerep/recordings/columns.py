@@ -80,10 +80,8 @@ def find_sensor_column(table: Table) -> int | None:
             names = table.column(index)
             changes = sum(a != b for a, b in zip(names, names[1:], strict=False))
             alternates = 1 < len(set(names)) <= min(limits.SENSORS, changes / 4)
-            if (
-                alternates
-                or (key.startswith(("sensor", "device"))
-                and len(set(names)) <= limits.SENSORS)
+            if alternates or (
+                key.startswith(("sensor", "device")) and len(set(names)) <= limits.SENSORS
             ):
                 return index
     return None

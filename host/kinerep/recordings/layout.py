@@ -80,7 +80,7 @@ def parts_of(name: str, folder: Path = Path()) -> list[tuple[str | None, Path]]:
 
 
 def _is_visible(name: str) -> bool:
-    return not name.startswith((".", "__"))
+    return not name.startswith((".", "__")) and name != "_studio"
 
 
 def _is_recording(name: str) -> bool:
