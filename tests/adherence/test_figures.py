@@ -3,10 +3,10 @@ import os
 from datetime import date, datetime
 
 import pytest
-from support.logs import log_session, repetitions
 
 from kinerep.adherence.report import adherence_report
 from kinerep.errors import KinerepError
+from support.logs import log_session, repetitions
 
 
 @pytest.fixture
@@ -69,6 +69,13 @@ def test_time_is_given_for_each_exercise_posture_and_group(log, plan):
         ("exercise", 10),
     ]
     assert {g["group"]: g["time_s"] for g in summary["groups"]} == {"core": 45, "leg": 22}
+
+
+def test_a_groups_file_may_name_exercises_that_were_not_done(log, tmp_path):
+    (tmp_path / "groups.csv").write_text("exercise,group\nSquat,legs\nrow,arms\n")
+    log_session(log, "2026-03-02", [("squat", repetitions(4)), ("curl", repetitions(2))])
+    groups = adherence_report(log, groups=tmp_path / "groups.csv")["groups"]
+    assert groups == [{"group": "legs", "exercises": ["squat"], "repetitions": 4, "time_s": 12}]
 
 
 def test_trends_follow_the_wearers_own_days(log):

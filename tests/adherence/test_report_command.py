@@ -2,9 +2,9 @@ import csv
 import json
 
 from click.testing import CliRunner
-from support.logs import log_session, repetitions
 
 from kinerep.cli.main import program
+from support.logs import log_session, repetitions
 
 MARKUP = "=<script>alert(1)</script>"
 

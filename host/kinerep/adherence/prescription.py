@@ -1,9 +1,8 @@
 """What a person was asked to do: a CSV file with one row for each exercise."""
 
-import logging
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from pydantic import BaseModel, Field, ValidationError
@@ -12,10 +11,8 @@ from kinerep.atomic import write_atomically
 from kinerep.errors import KinerepError
 from kinerep.pages.spreadsheet import csv_text
 from kinerep.recordings import cells
-from kinerep.recordings.files import File
-from kinerep.recordings.text import encoding_of, whole_lines
+from kinerep.small_sheet import sheet_rows
 
-_LARGEST_BYTES = 1 << 20
 _SYNONYMS = {
     "reps": "repetitions",
     "hold": "hold_s",
@@ -30,7 +27,6 @@ _EXPECTED = {
     "hold_s": "seconds, from 1 to 86400",
     "days_per_week": "a whole number from 1 to 7",
 }
-_logger = logging.getLogger(__name__)
 
 
 class Prescribed(BaseModel, frozen=True):
@@ -54,21 +50,8 @@ def exercise_key(name: str) -> str:
 
 
 def read_prescription(path: str | os.PathLike[str]) -> list[Prescribed]:
-    content = b"".join(File(Path(path)).blocks(_LARGEST_BYTES))
-    encoding = encoding_of(content, str(path))
-    if not encoding.startswith("utf"):
-        _logger.warning("%s was read as %s. If names look wrong, save it as UTF-8.", path, encoding)
-    lines = "".join(whole_lines([content], encoding, str(path))).split("\n")
-    top, delimiter, headings = _header(lines, str(path))
-    rows = {}
-    for number, line in enumerate(lines[top + 1 :], top + 2):
-        row = [re.sub(r"^'(?=[=+\-@])", "", cell) for cell in cells.split(line, delimiter)]
-        if any(row[len(headings) :]):
-            raise KinerepError(f"{path}, line {number}: has more cells than the header has.")
-        remark = line.startswith(("#", "```")) and not any(row[1:])
-        if any(row) and not remark and list(map(_role, row)) != headings:
-            rows[f"{path}, line {number}"] = dict(zip(headings, row, strict=False))
-    return checked_prescription(rows)
+    rows = sheet_rows(path, ("exercise", "sets", "days_per_week"), _role)
+    return checked_prescription(dict(rows))
 
 
 def write_prescription(path: str | os.PathLike[str], items: Iterable[Prescribed]) -> Path:
@@ -108,16 +91,3 @@ def _role(heading: str) -> str:
     name = "_".join(re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", cells.name_key(heading))))
     squeezed = {role.replace("_", ""): role for role in Prescribed.model_fields}
     return _SYNONYMS.get(name) or squeezed.get(name.replace("_", ""), name)
-
-
-def _header(lines: Sequence[str], place: str) -> tuple[int, str, list[str]]:
-    for index, line in enumerate(lines):
-        for delimiter in cells.DELIMITERS:
-            headings = list(map(_role, cells.split(line, delimiter)))
-            if {"exercise", "sets", "days_per_week"} <= set(headings):
-                if any(headings.count(role) > 1 for role in Prescribed.model_fields):
-                    raise KinerepError(f"{place}, line {index + 1}: two columns have one name.")
-                return index, delimiter, headings
-    raise KinerepError(
-        f"{place}: has no header. It must name exercise, sets, repetitions and days_per_week."
-    )

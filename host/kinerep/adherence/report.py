@@ -11,6 +11,7 @@ from kinerep.adherence.sessions import read_sessions
 from kinerep.adherence.summary import summarize
 from kinerep.errors import KinerepError
 from kinerep.recordings.layout import is_dataset
+from kinerep.small_sheet import sheet_rows
 
 _Path = str | os.PathLike[str]
 
@@ -33,11 +34,16 @@ def adherence_report(
         sessions,
         subject=subject,
         prescription=read_prescription(prescription) if prescription else (),
-        groups=None,
+        groups=_groups(groups) if groups else None,
         clinic=_clinic(clinic, model, subject),
         first=first,
         last=last,
     )
+
+
+def _groups(path: _Path) -> dict[str, str]:
+    """Unlike in training, the file may name exercises that this person never did."""
+    return {row["exercise"]: row["group"] for _, row in sheet_rows(path, ("exercise", "group"))}
 
 
 def _clinic(path: _Path | None, model: _Path | None, subject: str | None) -> dict[str, Standard]:
