@@ -7,9 +7,14 @@
 #ifndef KINEREP_H
 #define KINEREP_H
 
+#include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+#if INT_MAX < 2147483647
+#error "kinerep needs an int of 32 bits: narrower promotions would change its results"
+#endif
 
 #ifdef __cplusplus
 extern "C" {

@@ -3,6 +3,10 @@
 #ifndef KR_STATE_H
 #define KR_STATE_H
 
+struct kr_sensor;
+struct kr_window;
+struct kr_resampled;
+
 /* What a model that tracks sets adds to recognition. They are reached through pointers so that a
  * model without them does not link them. */
 typedef struct {
@@ -12,6 +16,8 @@ typedef struct {
     bool (*next)(kr_tracker *tracker, kr_event *event);
     void (*finish)(kr_tracker *tracker);
     bool (*detail)(const kr_tracker *tracker, const kr_event *event, size_t index, int32_t *value);
+    void (*hold)(const kr_tracker *tracker);  /* Null if no label is a hold. */
+    void (*judge)(const kr_tracker *tracker); /* Null without techniques. */
 } kr_counter_calls;
 
 struct kr_model {
@@ -19,36 +25,58 @@ struct kr_model {
     uint8_t labels;
     uint8_t techniques;
     uint8_t other;     /* The label of time outside every exercise, or KR_NONE. */
-    uint8_t hop_ticks; /* From one window to the next. */
+    uint8_t hop_ticks; /* From one window to the next; a multiple of KR_POINT_TICKS. */
     uint8_t hops;      /* In a window. */
-    uint8_t smoothing; /* The weight of the newest window, in 256ths. */
-    uint8_t families;  /* One bit for each family of features that is computed. */
+    uint8_t smoothing; /* The weight of the newest window, in 256ths, less one. */
+    uint8_t channels;  /* 4 if any feature reads the magnitude, otherwise 3. */
+    uint8_t votes;     /* Whether scores are votes rather than logarithms of odds. */
     uint16_t features;
-    uint16_t peak_mg;      /* The range that a sensor needs so as not to clip the training data. */
-    uint16_t memory_words; /* All that kr_init needs, */
+    uint16_t peak_mg;       /* The range that a sensor needs so as not to clip the training data. */
+    uint16_t memory_words;  /* All that kr_init needs, */
     uint16_t counter_words; /* of which the counter takes these. */
     uint32_t hash;          /* The CRC-32 of the table form, whichever form this is. */
     const char *names;      /* Labels, techniques, then sensors, each ending in a zero byte. */
-    const uint8_t *recipe;  /* Which features the classifier reads, and how they are scaled. */
+    const uint8_t *recipe;  /* For each sensor, two bytes: a bit for each family of features. */
     const uint8_t *classifier;
     const uint8_t *counter;
-    void (*summarise)(kr_tracker *tracker); /* Ends a hop; fills `features` if a window ends. */
+    void (*accumulate)(struct kr_sensor *sensor, const int16_t *sample_mg);
+    void (*describe)(struct kr_window *window, unsigned families, int16_t *features);
+    /* `features` must be readable up to an even length; the extra value is ignored. */
     void (*classify)(const kr_model *model, const int16_t *features, int32_t *scores);
     kr_counter_calls counter_calls; /* All null for recognition alone. */
 };
 
+typedef struct {
+    bool started;
+    uint32_t rate;   /* Of the input, in millihertz. */
+    int32_t step;    /* From one input to the next, in 65536ths of a tick, rounded down; */
+    uint32_t excess; /* what the rounding left, in `rate`ths, */
+    uint32_t carry;  /* and its running sum, so that the output never drifts. */
+    int32_t phase;   /* Where the next input begins, from one tick after the next output. */
+} kr_resampler;
+
 struct kr_tracker {
-    uint8_t filled;     /* Ticks in the current hop. */
+    uint8_t until_point; /* Ticks left in the current point. */
+    uint8_t point;       /* Points done in the current hop. */
+    uint8_t warming;     /* Hops left before the first window. */
+    uint8_t waiting;     /* Whether kr_next has yet to give the newest window. */
+    uint8_t resampling;
     uint8_t prescribed; /* A label, or KR_NONE. */
     uint8_t label;      /* Of the newest window. */
     uint8_t confidence;
     const kr_model *model;
-    uint32_t ticks; /* Taken so far, counting the one being handled. */
+    uint32_t ticks;      /* Taken so far, counting the one being handled. */
+    uint32_t window_end; /* Of the newest window. */
+    int32_t *sensors;
+    uint16_t sensor_words;
+    uint16_t reciprocal; /* 2^19 over the ticks in a window. */
     int16_t *features;
     int32_t *scores;       /* Of the newest window, in the classifier's own units. */
     uint16_t *probability; /* The same as probabilities, in 32768ths. */
     uint16_t *smoothed;    /* Their running average. */
     int32_t *counter;      /* model->counter_words words, zeroed by kr_init. */
+    struct kr_resampled *resampled;
+    kr_resampler resampler;
 };
 
 #endif

@@ -1,0 +1,102 @@
+/* Logistic regression, and a network with one hidden layer.
+ *
+ * A layer is a shift, then its outputs in groups of four: four biases, then eight weights for each
+ * pair of inputs. Weights are stored with 128 added, since a Cortex-M0 loads an unsigned byte in
+ * one instruction and a signed one in two. An input is below 2^15 and a stored weight below 2^8,
+ * so 256 of their products fit in 32 signed bits.
+ */
+#include "kr_classify.h"
+
+static size_t group_bytes(int inputs)
+{
+    return 16 + 8 * (size_t)((inputs + 1) / 2);
+}
+
+static size_t layer_bytes(int inputs, int outputs)
+{
+    return 1 + group_bytes(inputs) * (size_t)((outputs + 3) / 4);
+}
+
+static KR_NOINLINE void multiply(const uint8_t *weight, const int16_t *input, const int16_t *end,
+                                 int32_t *sums)
+{
+    int32_t a = 0, b = 0, c = 0, d = 0;
+    do {
+#ifdef KR_DUAL_MULTIPLY
+        int32_t pair = kr_word(input);
+        uint32_t first = (uint32_t)kr_word(weight), second = (uint32_t)kr_word(weight + 4);
+        a = __smlad(pair, (int32_t)(first & 0x00FF00FF), a);
+        b = __smlad(pair, (int32_t)(first >> 8 & 0x00FF00FF), b);
+        c = __smlad(pair, (int32_t)(second & 0x00FF00FF), c);
+        d = __smlad(pair, (int32_t)(second >> 8 & 0x00FF00FF), d);
+#else
+        int32_t value = input[0];
+        a += weight[0] * value;
+        b += weight[1] * value;
+        c += weight[4] * value;
+        d += weight[5] * value;
+        value = input[1];
+        a += weight[2] * value;
+        b += weight[3] * value;
+        c += weight[6] * value;
+        d += weight[7] * value;
+#endif
+        weight += 8;
+        input += 2;
+    } while (input != end);
+    sums[0] = a;
+    sums[1] = b;
+    sums[2] = c;
+    sums[3] = d;
+}
+
+/* Writes the outputs to `scores`, or, if that is null, rectified to `hidden`. */
+static void layer(const uint8_t *bytes, const int16_t *input, int inputs, int outputs,
+                  int32_t *scores, int16_t *hidden)
+{
+    const int shift = *bytes++;
+    const int16_t *end = input + ((inputs + 1) & ~1);
+    int32_t total = 0, sums[4];
+    for (const int16_t *value = input; value != end; value += 2)
+        total += value[0] + value[1];
+    for (; outputs > 0; bytes += group_bytes(inputs)) {
+        multiply(bytes + 16, input, end, sums);
+        for (int index = 0; index < 4 && outputs > 0; index++, outputs--) {
+            /* Unsigned, so that no bias can overflow. */
+            uint32_t sum = kr_read32(bytes + 4 * index) + (uint32_t)(sums[index] - 128 * total);
+            int32_t output = (int32_t)sum >> shift;
+            if (scores)
+                *scores++ = output;
+            else
+                *hidden++ = (int16_t)(output < 0 ? 0 : output >> 15 ? 32767 : output);
+        }
+    }
+}
+
+void kr_linear_classify(const kr_model *model, const int16_t *features, int32_t *scores)
+{
+    layer(model->classifier, features, model->features, model->labels, scores, NULL);
+}
+
+void kr_network_classify(const kr_model *model, const int16_t *features, int32_t *scores)
+{
+    int16_t hidden[KR_MAX_HIDDEN];
+    const int units = model->classifier[0];
+    const uint8_t *first = model->classifier + 1;
+    layer(first, features, model->features, units, NULL, hidden);
+    layer(first + layer_bytes(model->features, units), hidden, units, model->labels, scores, NULL);
+}
+
+bool kr_linear_check(const kr_model *model, size_t size)
+{
+    return size == layer_bytes(model->features, model->labels) && model->classifier[0] < 32;
+}
+
+bool kr_network_check(const kr_model *model, size_t size)
+{
+    const int units = size ? model->classifier[0] : 0;
+    const size_t second = 1 + layer_bytes(model->features, units);
+    return units > 0 && units <= KR_MAX_HIDDEN && units % 2 == 0 &&
+           size == second + layer_bytes(units, model->labels) && model->classifier[1] < 32 &&
+           model->classifier[second] < 32;
+}

@@ -1,0 +1,77 @@
+/* The features of one sensor's window, in families. Internal; docs/features.md defines them. */
+#ifndef KR_FEATURES_H
+#define KR_FEATURES_H
+
+#include "kr_window.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Each family's name, function and number of values, in the order of its bit in a recipe. */
+#define KR_FAMILIES(FAMILY)                                                                        \
+    FAMILY(MEAN, mean, 3)                                                                          \
+    FAMILY(DEVIATION, deviation, 3)                                                                \
+    FAMILY(EXTREMES, extremes, 6)                                                                  \
+    FAMILY(TRAVEL, travel, 3)                                                                      \
+    FAMILY(ROUGHNESS, roughness, 3)                                                                \
+    FAMILY(CORRELATION, correlation, 3)                                                            \
+    FAMILY(SWEEP, sweep, 3)                                                                        \
+    FAMILY(ORBIT, orbit, 3)                                                                        \
+    FAMILY(RHYTHM, rhythm, 4)                                                                      \
+    FAMILY(VERTICAL, vertical, 4)                                                                  \
+    FAMILY(VERTICAL_ORBIT, vertical_orbit, 3)                                                      \
+    FAMILY(TILT, tilt, 6)                                                                          \
+    FAMILY(STEADINESS, steadiness, 2)                                                              \
+    FAMILY(MAGNITUDE, magnitude, 5)                                                                \
+    FAMILY(MAGNITUDE_CORRELATION, magnitude_correlation, 3)                                        \
+    FAMILY(MAGNITUDE_RHYTHM, magnitude_rhythm, 3)
+
+#define KR_FAMILY_BIT(NAME, name, count) KR_BIT_OF_##NAME,
+#define KR_FAMILY_MASK(NAME, name, count) KR_FAMILY_##NAME = 1 << KR_BIT_OF_##NAME,
+#define KR_FAMILY_FUNCTION(NAME, name, count)                                                      \
+    void kr_feature_##name(const kr_window *window, int16_t *values);
+#define KR_FAMILY_CALL(NAME, name, count)                                                          \
+    if (linked & KR_FAMILY_##NAME && families & KR_FAMILY_##NAME) {                                \
+        kr_feature_##name(window, features);                                                       \
+        features += count;                                                                         \
+    }
+
+enum { KR_FAMILIES(KR_FAMILY_BIT) KR_FAMILY_COUNT };
+enum {
+    KR_FAMILIES(KR_FAMILY_MASK) KR_EVERY_FAMILY = (1 << KR_FAMILY_COUNT) - 1,
+    KR_READS_PRODUCTS = KR_FAMILY_CORRELATION | KR_FAMILY_VERTICAL | KR_FAMILY_VERTICAL_ORBIT,
+    KR_READS_ORBITS = KR_FAMILY_ORBIT | KR_FAMILY_VERTICAL_ORBIT,
+    KR_READS_GRAVITY = KR_FAMILY_VERTICAL | KR_FAMILY_VERTICAL_ORBIT | KR_FAMILY_TILT,
+    KR_READS_MAGNITUDE =
+        KR_FAMILY_MAGNITUDE | KR_FAMILY_MAGNITUDE_CORRELATION | KR_FAMILY_MAGNITUDE_RHYTHM
+};
+KR_FAMILIES(KR_FAMILY_FUNCTION)
+
+/* A model's `accumulate` and `describe` are these two. `linked` is a constant that holds every
+ * family of any of its sensors; the others are then never linked. */
+KR_INLINE void kr_accumulate(kr_sensor *sensor, const int16_t *sample_mg, unsigned linked)
+{
+    kr_sensor_take(sensor, sample_mg, (linked & KR_FAMILY_SWEEP) != 0,
+                   (linked & KR_READS_MAGNITUDE) != 0);
+}
+
+KR_INLINE void kr_describe(kr_window *window, unsigned families, int16_t *features, unsigned linked)
+{
+    if (linked & families & KR_READS_PRODUCTS)
+        kr_window_products(window);
+    if (linked & families & KR_READS_ORBITS)
+        kr_window_orbits(window);
+    if (linked & families & KR_READS_GRAVITY)
+        kr_window_gravity(window);
+    KR_FAMILIES(KR_FAMILY_CALL)
+}
+
+/* How many values these families give. */
+int kr_feature_count(unsigned families);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,32 @@
+/* How a tracker's memory is shared out. Internal. */
+#ifndef KR_MEMORY_H
+#define KR_MEMORY_H
+
+#include "kr_resample.h"
+#include "kr_sensor.h"
+
+/* The words in each part, in the order in which they lie; the counter's come last. */
+typedef struct {
+    size_t sensor;    /* For each sensor. */
+    size_t resampled; /* For all of them. */
+    size_t features;
+    size_t smoothed;
+    size_t shared; /* A window's series while it is described; then scores and probabilities. */
+} kr_memory;
+
+/* Returns the words in all. */
+KR_INLINE size_t kr_memory_plan(const kr_model *model, kr_memory *memory)
+{
+    const size_t series = (size_t)(model->channels * kr_hop_points(model) * model->hops + 1) / 2;
+    memory->sensor = (sizeof(kr_sensor) + model->hops * sizeof(kr_sums)) / 4 + series;
+    memory->resampled = model->sensors * 3 * (sizeof(kr_resampled) / 4);
+    memory->features = (model->features + 1u) / 2;
+    memory->smoothed = (model->labels + 1u) / 2;
+    memory->shared = model->labels + memory->smoothed;
+    if (memory->shared < series)
+        memory->shared = series;
+    return model->sensors * memory->sensor + memory->resampled + memory->features +
+           memory->smoothed + memory->shared + model->counter_words;
+}
+
+#endif

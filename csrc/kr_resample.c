@@ -1,0 +1,72 @@
+#include "kr_resample.h"
+
+#include "kr_math.h"
+
+#define ONE_TICK 65536
+#define LAST_STEP 64
+
+/* The input is taken as a staircase, and each of its steps is spread over the four ticks around
+ * it. This is what the filter's step response lacks of 1.0 (16384), every 16th of a tick from
+ * two ticks before the step to two after. The filter is a sinc with its cut-off at 8 Hz under a
+ * Kaiser window (beta 3). A steady input passes exactly at any rate, with no division. */
+static const int16_t shortfall[LAST_STEP + 1] = {
+    -16384, -16419, -16460, -16509, -16563, -16623, -16685, -16747, -16808, -16862, -16907,
+    -16938, -16949, -16936, -16894, -16818, -16703, -16544, -16337, -16078, -15765, -15397,
+    -14972, -14490, -13953, -13363, -12725, -12042, -11321, -10568, -9790, -8995, -8192, -7389,
+    -6594, -5816, -5063, -4342, -3659, -3021, -2431, -1894, -1412, -987, -619, -306, -47, 160,
+    319, 434, 510, 552, 565, 554, 523, 478, 424, 363, 301, 239, 179, 125, 76, 35, 0,
+};
+
+void kr_resample_init(kr_resampler *resampler, uint32_t rate_millihertz)
+{
+    const uint32_t ticks_per_kilosecond = (uint32_t)KR_TICK_HZ * 1000u * ONE_TICK;
+    resampler->rate = rate_millihertz;
+    resampler->step = (int32_t)kr_divide(ticks_per_kilosecond, rate_millihertz);
+    resampler->excess = ticks_per_kilosecond - (uint32_t)resampler->step * rate_millihertz;
+    resampler->carry = 0;
+    resampler->phase = -ONE_TICK - resampler->step / 2;
+    resampler->started = false;
+}
+
+void kr_resample_take(kr_resampler *resampler, kr_resampled *channel, const int16_t *sample,
+                      int channels)
+{
+    int32_t weight[KR_RESAMPLE_TAPS];
+    for (int tap = 0; tap < KR_RESAMPLE_TAPS; tap++) {
+        int32_t place = (tap + 1) * ONE_TICK - resampler->phase; /* Above 0, as phase < ONE_TICK. */
+        int32_t index = place >> 12;
+        weight[tap] = 0;
+        if (index < LAST_STEP && resampler->started)
+            weight[tap] = shortfall[index] +
+                          (((shortfall[index + 1] - shortfall[index]) * (place & 4095)) >> 12);
+    }
+    /* A product is below 2^16 * 17000. The steps of a signal telescope, so each sum is below
+     * 2^15 * (17000 + the table's total variation, 19000), and both fit in 31 bits. */
+    for (; channels > 0; channels--, channel++) {
+        int32_t change = *sample - channel->level;
+        channel->level = *sample++;
+        for (int tap = 0; tap < KR_RESAMPLE_TAPS; tap++)
+            channel->owed[tap] += change * weight[tap];
+    }
+    resampler->started = true;
+    resampler->phase += resampler->step;
+    resampler->carry += resampler->excess;
+    if (resampler->carry >= resampler->rate) {
+        resampler->carry -= resampler->rate;
+        resampler->phase++;
+    }
+}
+
+bool kr_resample_give(kr_resampler *resampler, kr_resampled *channel, int16_t *tick, int channels)
+{
+    if (resampler->phase < ONE_TICK)
+        return false;
+    resampler->phase -= ONE_TICK;
+    for (; channels > 0; channels--, channel++) {
+        *tick++ = (int16_t)kr_limit(channel->level + ((channel->owed[0] + 8192) >> 14), 15);
+        for (int tap = 1; tap < KR_RESAMPLE_TAPS; tap++)
+            channel->owed[tap - 1] = channel->owed[tap];
+        channel->owed[KR_RESAMPLE_TAPS - 1] = 0;
+    }
+    return true;
+}
