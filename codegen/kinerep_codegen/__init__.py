@@ -1,0 +1,1 @@
+"""Fitted estimator to integer classifier to C or bytes. Knows nothing of sensors. Internal."""
