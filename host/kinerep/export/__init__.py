@@ -1,0 +1,1 @@
+"""Models as source that a firmware project can take."""

@@ -1,0 +1,39 @@
+"""Writes an export in one of its formats."""
+
+import os
+from importlib import import_module
+from pathlib import Path
+
+from kinerep.atomic import write_atomically
+from kinerep.errors import KinerepError
+from kinerep.export.header import check_name
+from kinerep.model import Model
+from kinerep.timing import TICK_HZ, millihertz
+
+# Each is a module here with `files(model, name, form, input_rate)`.
+FORMATS = ("c", "arduino", "zephyr", "micropython")
+
+
+def usual_rate(model: Model) -> float:
+    """The rate of the training data, at which a device computes most nearly what training saw."""
+    rate = model.settings.get("rate_hz")
+    return rate if isinstance(rate, int | float) else TICK_HZ
+
+
+def export(
+    model: Model,
+    folder: str | os.PathLike[str],
+    *,
+    format: str,
+    form: str | None,
+    name: str,
+    input_rate: float | None,
+) -> Path:
+    if format not in FORMATS:
+        raise KinerepError(f"There is no format {format!r}. Choose from {', '.join(FORMATS)}.")
+    check_name(name)
+    rate = millihertz(usual_rate(model) if input_rate is None else input_rate) / 1000
+    writer = import_module(f"kinerep.export.{format}")
+    for path, content in writer.files(model, name, model.resolve_form(form), rate).items():
+        write_atomically(Path(folder, path), content)
+    return Path(folder)

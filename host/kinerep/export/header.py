@@ -1,0 +1,111 @@
+"""The generated model header."""
+
+import operator
+import re
+from functools import reduce
+
+from kinerep.errors import KinerepError
+from kinerep.export.templating import render
+from kinerep.features import families_in
+from kinerep.model import Model
+from kinerep.table import HEAD_BYTES, NONE, table_parts
+from kinerep.timing import millihertz
+from kinerep_codegen.c_text import byte_array, identifiers, string_literal
+from kinerep_codegen.code import classifier_code
+
+_INTERPRETERS = {"logistic": "kr_linear_classify", "network": "kr_network_classify"}
+_COUNTER_CALLS = ("init", "tick", "window", "next", "finish", "detail", "hold", "judge")
+# NAME.h would stand in for one of these when its folder is on the include path.
+_TAKEN = ("kinerep", "kr", "limits", "stdbool", "stddef", "stdint", "stdio", "string", "math")
+
+
+def check_name(name: str) -> None:
+    lower = name.lower()
+    if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,39}", name):
+        raise KinerepError(
+            f"The name {name!r} cannot prefix C names. Give --name a letter followed by up to 39 "
+            "letters, digits or underscores."
+        )
+    if lower in _TAKEN or lower.startswith("kr_"):
+        raise KinerepError(f"The name {name!r} belongs to a library. Give another --name.")
+
+
+def model_header(
+    model: Model, *, name: str = "model", form: str | None = None, input_rate: float = 20.0
+) -> str:
+    check_name(name)
+    form = model.resolve_form(form)
+    recognizer, upper = model.recognizer, name.upper()
+    labels = [f"{upper}_LABEL_{word}" for word in identifiers(model.labels)]
+    features = [f"{upper}_FEATURE_{word}" for word in identifiers(model.features)]
+    definitions, pointers, statements = _data(model, name, form, features, labels)
+    calls = model.counter.calls() if model.counter else {}
+    fields = {
+        "sensors": f"{upper}_SENSORS",
+        "labels": f"{upper}_LABELS",
+        "techniques": f"{upper}_TECHNIQUES",
+        "other": NONE if model.other is None else labels[model.other],
+        "hop_ticks": recognizer.windows.hop_ticks,
+        "hops": recognizer.windows.hops,
+        "smoothing": recognizer.smoothing - 1,
+        "channels": recognizer.channels,
+        "votes": int(recognizer.classifier.votes),
+        "features": f"{upper}_FEATURES",
+        "peak_mg": model.peak_mg,
+        "memory_words": f"{upper}_MEMORY_WORDS",
+        "counter_words": model.counter_words,
+        "hash": f"{upper}_HASH",
+        **{
+            part: pointers.get(part, "NULL")
+            for part in ("names", "recipe", "classifier", "counter")
+        },
+        "accumulate": f"{name}_accumulate",
+        "describe": f"{name}_describe",
+        "classify": f"{name}_classify"
+        if statements
+        else _INTERPRETERS.get(model.kind, "kr_trees_classify"),
+        "counter_calls": f"{{{', '.join(calls.get(call) or 'NULL' for call in _COUNTER_CALLS)}}}",
+    }
+    linked = families_in(reduce(operator.or_, recognizer.recipe))
+    return render(
+        "model.h.jinja",
+        model=model,
+        name=name,
+        NAME=upper,
+        form=form,
+        rate=millihertz(input_rate),
+        labels=labels,
+        techniques=[f"{upper}_TECHNIQUE_{word}" for word in identifiers(model.techniques)],
+        features=features,
+        families=[f"KR_FAMILY_{family.name.upper()}" for family in linked],
+        same_families=len(set(recognizer.recipe)) == 1,
+        definitions=definitions,
+        statements=statements,
+        fields=fields,
+    )
+
+
+def _data(
+    model: Model, name: str, form: str, features: list[str], labels: list[str]
+) -> tuple[list[str], dict[str, str], str]:
+    """The definitions, a C expression for each part of the model, and the classifier's code."""
+    parts = {part: content for part, content in table_parts(model).items() if content}
+    pointers = {}
+    if form == "table":
+        offset = HEAD_BYTES
+        for part, content in parts.items():
+            pointers[part] = f"{name}_table + {offset}"
+            offset += len(content)
+        pointers["names"] = f"(const char *){pointers['names']}"
+        return [byte_array(f"{name}_table", model.table())], pointers, ""
+
+    code = statements = ""
+    if model.kind != "network":  # Spelt out, its weights would be larger and no faster.
+        del parts["classifier"]
+        code, statements = classifier_code(model.recognizer.classifier, name, features, labels)
+    pointers = {part: f"{name}_{part}" for part in parts}
+    names = parts.pop("names").decode().split("\0")[:-1]
+    literals = ' "\\0"\n    '.join(map(string_literal, names))
+    definitions = [f"static const char {name}_names[] =\n    {literals};"]
+    definitions += [byte_array(pointers[part], content) for part, content in parts.items()]
+    return [*definitions, code] if code else definitions, pointers, statements

@@ -1,0 +1,109 @@
+/* Loops over whole arrays, so that Python calls the library once for a recording. */
+#include "kr_resample.h"
+
+#ifdef HOST_CODE_FORM
+#include "model.h"
+#endif
+
+#ifdef _WIN32
+#define EXPORT __declspec(dllexport)
+#else
+#define EXPORT __attribute__((visibility("default")))
+#endif
+
+EXPORT size_t host_model_bytes(void)
+{
+    return sizeof(kr_model);
+}
+
+/* Gives the compiled-in model if there is one, and otherwise loads the table into `room`. */
+EXPORT int host_open(const kr_model **model, kr_model *room, const uint8_t *table, size_t size)
+{
+#ifdef HOST_CODE_FORM
+    (void)room, (void)table, (void)size;
+    *model = &model_model;
+    return KR_OK;
+#else
+    *model = room;
+    return (int)kr_load(room, table, size);
+#endif
+}
+
+typedef struct {
+    kr_event *events;
+    int32_t *lengths; /* How many details each event has. */
+    int32_t *details;
+    size_t event_room, detail_room;
+    size_t event_count, detail_count; /* These go on counting when the room is used up. */
+} host_output;
+
+static void drain(kr_tracker *tracker, host_output *output)
+{
+    kr_event event;
+    while (kr_next(tracker, &event)) {
+        int32_t value, length = 0;
+        for (; kr_detail(tracker, &event, (size_t)length, &value); length++)
+            if (output->detail_count++ < output->detail_room)
+                output->details[output->detail_count - 1] = value;
+        if (output->event_count++ < output->event_room) {
+            output->events[output->event_count - 1] = event;
+            output->lengths[output->event_count - 1] = length;
+        }
+    }
+}
+
+EXPORT int host_trace(const kr_model *model, int32_t *memory, size_t words, uint32_t rate,
+                      uint8_t label, const int16_t *samples, size_t count, host_output *output)
+{
+    kr_tracker tracker;
+    kr_error error = kr_init(&tracker, model, memory, words, rate);
+    if (error || (error = kr_prescribe(&tracker, label)))
+        return (int)error;
+    while (count > 0) {
+        size_t taken = kr_push_block(&tracker, samples, count);
+        samples += taken * 3 * model->sensors;
+        count -= taken;
+        drain(&tracker, output);
+    }
+    kr_finish(&tracker);
+    drain(&tracker, output);
+    return KR_OK;
+}
+
+/* The features of each window of a 20 Hz stream. */
+EXPORT int host_features(const kr_model *model, int32_t *memory, size_t words,
+                         const int16_t *ticks, size_t count, int16_t *rows)
+{
+    kr_tracker tracker;
+    kr_event event;
+    kr_error error = kr_init(&tracker, model, memory, words, KR_TICK_HZ * 1000);
+    for (; !error && count > 0; count--, ticks += 3 * model->sensors) {
+        kr_push(&tracker, ticks);
+        if (kr_next(&tracker, &event))
+            for (int index = 0; index < model->features; index++)
+                *rows++ = tracker.features[index];
+    }
+    return (int)error;
+}
+
+EXPORT void host_classify(const kr_model *model, const int16_t *rows, size_t count, size_t stride,
+                          int32_t *scores)
+{
+    for (; count > 0; count--, rows += stride, scores += model->labels)
+        model->classify(model, rows, scores);
+}
+
+/* `state` is zeros, a kr_resampled for each channel. Returns the number of ticks. */
+EXPORT size_t host_resample(uint32_t rate, kr_resampled *state, int channels,
+                            const int16_t *samples, size_t count, int16_t *ticks)
+{
+    kr_resampler resampler;
+    size_t given = 0;
+    kr_resample_init(&resampler, rate);
+    for (; count > 0; count--, samples += channels) {
+        kr_resample_take(&resampler, state, samples, channels);
+        while (kr_resample_give(&resampler, state, ticks + given * (size_t)channels, channels))
+            given++;
+    }
+    return given;
+}

@@ -1,0 +1,55 @@
+"""Builds the C library for this computer and opens it."""
+
+import sys
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import cffi
+
+from kinerep.export.header import model_header
+from kinerep.model import Model
+from kinerep.toolchain import STRICT_FLAGS, compile_c, library_files
+
+ffi = cffi.FFI()
+ffi.cdef("""
+    typedef struct {
+        void *events, *lengths, *details;
+        size_t event_room, detail_room, event_count, detail_count;
+    } host_output;
+    size_t host_model_bytes(void);
+    int host_open(void **model, void *room, const void *table, size_t size);
+    int host_trace(const void *model, void *memory, size_t words, uint32_t rate, uint8_t label,
+                   const void *samples, size_t count, host_output *output);
+    int host_features(const void *model, void *memory, size_t words, const void *ticks,
+                      size_t count, void *rows);
+    void host_classify(const void *model, const void *rows, size_t count, size_t stride,
+                       void *scores);
+    size_t host_resample(uint32_t rate, void *state, int channels, const void *samples,
+                         size_t count, void *ticks);
+""")
+
+
+@cache
+def interpreter() -> Any:
+    """The library that runs any model from its table."""
+    return _open({}, [])
+
+
+@lru_cache(maxsize=16)
+def compiled(model: Model) -> Any:
+    """A library with the model's code form compiled in."""
+    return _open({"model.h": model_header(model, form="code")}, ["-DHOST_CODE_FORM"])
+
+
+def _open(extra_files: dict[str, str], extra_flags: list[str]) -> Any:
+    # One translation unit would compile faster, but the files' static names may clash.
+    files: dict[str, bytes | str] = {**library_files(), **extra_files}
+    files["host.c"] = Path(__file__).with_name("host.c").read_bytes()
+    flags = [*STRICT_FLAGS, *extra_flags, "-O2", "-g0", "-shared", "-fvisibility=hidden"]
+    if sys.platform == "linux":
+        # The baseline processor, since a cache may be shared between computers.
+        flags += ["-fPIC", "-nostdlib", "-ffreestanding", "-fno-stack-protector", "-mcpu=baseline"]
+    suffix = {"win32": "dll", "darwin": "dylib"}.get(sys.platform, "so")
+    sources = [name for name in files if name.endswith(".c")]
+    return ffi.dlopen(str(compile_c(files, [*flags, *sources], f"kinerep.{suffix}")))

@@ -1,0 +1,50 @@
+"""The part of a model that gives each window a label."""
+
+from dataclasses import dataclass
+
+from kinerep.features import EVERY_FAMILY, columns_of, families_in
+from kinerep.timing import POINT_TICKS, Windows
+from kinerep_codegen.classifiers import Classifier, require
+
+MAX_SENSORS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Recognizer:
+    """Attributes
+    ----------
+    recipe : for each sensor, a mask of the families of features that are computed.
+    smoothing : the weight of the newest window in the running average, in 256ths.
+    """
+
+    windows: Windows
+    recipe: tuple[int, ...]
+    classifier: Classifier
+    smoothing: int
+
+    def __post_init__(self) -> None:
+        require(0 < len(self.recipe) <= MAX_SENSORS, f"there must be 1 to {MAX_SENSORS} sensors")
+        require(all(0 <= mask <= EVERY_FAMILY for mask in self.recipe), "a family is unknown")
+        require(
+            len(columns_of(self.recipe)) == self.classifier.features,
+            "the features do not match the classifier",
+        )
+        require(
+            type(self.smoothing) is int and 0 < self.smoothing <= 256,
+            "the smoothing is outside 1 to 256",
+        )
+
+    @property
+    def channels(self) -> int:
+        """The three axes, and the magnitude if any feature reads it."""
+        return 3 + any(f.reads_magnitude for mask in self.recipe for f in families_in(mask))
+
+    @property
+    def memory_words(self) -> int:
+        """As csrc/kr_memory.h plans them, without a counter."""
+        labels = self.classifier.classes
+        series = (self.channels * self.windows.ticks // POINT_TICKS + 1) // 2
+        sensor = 18 + 13 * self.windows.hops + series + 15
+        halves = (labels + 1) // 2
+        features = (self.classifier.features + 1) // 2
+        return len(self.recipe) * sensor + features + halves + max(series, labels + halves)

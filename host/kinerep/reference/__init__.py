@@ -1,0 +1,47 @@
+"""What the C must compute, said again in numpy: whole arrays, wide integers, no streaming."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinerep.model import Model
+from kinerep.reference.features import describe
+from kinerep.reference.resample import resample
+from kinerep.reference.smoothing import probabilities, smooth
+from kinerep.table import NONE
+from kinerep.trace import EVENT, WINDOW, Trace, prescribed_label
+
+
+def classify(model: Model, rows: NDArray[np.int16]) -> NDArray[np.int32]:
+    """Scores (rows, labels) for features (rows, features)."""
+    return model.recognizer.classifier.scores(rows).astype(np.int32)
+
+
+def trace(
+    model: Model, samples_mg: NDArray[np.int16], rate_hz: float, *, exercise: str | None = None
+) -> Trace:
+    """Every event of one stream of int16 (samples, 3 * sensors)."""
+    prescribed_label(model, exercise)
+    ticks = resample(samples_mg, rate_hz)
+    return _recognise(model, ticks)
+
+
+def _recognise(model: Model, ticks: NDArray[np.int16]) -> Trace:
+    recognizer = model.recognizer
+    windows = recognizer.windows
+    events = np.zeros(windows.count(len(ticks)), EVENT)
+    if not len(events):
+        return Trace(events, {})
+    described = [
+        describe(ticks[:, 3 * sensor : 3 * sensor + 3], windows, mask)
+        for sensor, mask in enumerate(recognizer.recipe)
+    ]
+    levels, features = (np.hstack(parts) for parts in zip(*described, strict=True))
+    scores = recognizer.classifier.scores(features)
+    smoothed = smooth(probabilities(scores, recognizer.classifier.votes), recognizer.smoothing)
+    events["start"] = np.arange(len(events)) * windows.hop_ticks
+    events["end"] = events["start"] + windows.ticks
+    events["label"] = smoothed.argmax(axis=1)
+    events["confidence"] = smoothed.max(axis=1) // 128
+    events["technique"] = NONE
+    details = np.hstack([levels, features, scores, smoothed]).astype(np.int32)
+    return Trace(events, {WINDOW: details})
