@@ -15,9 +15,7 @@ emulator_option = click.option(
 form_option = click.option(
     "--form",
     type=click.Choice(["code", "table"]),
-    default="code",
-    show_default=True,
-    help="Compile the model as code, or as a table for the interpreter.",
+    help="Compile the model as code, or as a table. The default is the model's own choice.",
 )
 cc_option = click.option(
     "--cc", metavar="COMPILER", help="A cross compiler to use in place of zig."

@@ -1,24 +1,20 @@
 """kinerep's firmware for a board, with a model built in."""
 
-from __future__ import annotations
-
 import io
 import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from intelhex import IntelHex
 
 from kinerep.atomic import write_atomically
 from kinerep.errors import KinerepError
+from kinerep.export.header import model_header
 from kinerep.firmware.boards import Board, BoardLike, load_board
 from kinerep.firmware.image import Image, compile_image, device_files
+from kinerep.model import Model
 from kinerep.toolchain import library_files
-
-if TYPE_CHECKING:
-    from kinerep.model import Model
 
 _BODY_BYTES = 512
 _BUILT_IN = """#include "{}"
@@ -41,7 +37,7 @@ def build(
     board: BoardLike,
     folder: str | os.PathLike[str],
     *,
-    form: str = "code",
+    form: str | None = None,
     cc: str | None = None,
 ) -> Firmware:
     """Write firmware.elf, .hex and .bin. With no model, the board can record and be pushed to."""
@@ -60,7 +56,7 @@ def build(
 
 
 def firmware_image(
-    model: Model | None, board: Board, *, form: str = "code", cc: str | None = None
+    model: Model | None, board: Board, *, form: str | None = None, cc: str | None = None
 ) -> Image:
     files: dict[str, bytes | str] = {
         **library_files(),
@@ -70,8 +66,7 @@ def firmware_image(
         "built_in.c": _BUILT_IN.format("kinerep.h", "NULL", False),
     }
     if model is not None:
-        from kinerep.export.header import model_header
-
+        form = model.resolve_form(form)
         files["model.h"] = model_header(model, name="model", form=form)
         files["built_in.c"] = _BUILT_IN.format("model.h", "&model_model", form == "table")
     image = compile_image(files, board, cc=cc, flags=board_flags(board))

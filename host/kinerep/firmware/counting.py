@@ -2,6 +2,7 @@
 
 import ctypes
 import subprocess
+import sys
 import tempfile
 from collections import Counter
 from ctypes import c_int64, c_uint32, c_void_p
@@ -94,9 +95,12 @@ def count_in_unicorn(
 
 @cache
 def _hook() -> ctypes.CDLL:
-    flags = [*STRICT_FLAGS, "-O2", "-shared", "-fPIC", "-nostdlib", "-fno-stack-protector"]
+    flags = [*STRICT_FLAGS, "-O2", "-shared"]
+    if sys.platform == "linux":
+        flags += ["-fPIC", "-nostdlib", "-fno-stack-protector", "-mcpu=baseline"]
+    suffix = {"win32": "dll", "darwin": "dylib"}.get(sys.platform, "so")
     files = device_files("measure/kr_tally.c")
-    return ctypes.CDLL(str(compile_c(files, [*flags, "kr_tally.c"], "tally.library")))
+    return ctypes.CDLL(str(compile_c(files, [*flags, "kr_tally.c"], f"tally.{suffix}")))
 
 
 def count_in_qemu(board: Board, image: Image, flash: bytes, call_count: int) -> Counts:

@@ -1,11 +1,9 @@
 """A board with no hardware: firmware running in an emulator, behind a serial port."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from kinerep.errors import DeviceError, KinerepError
 from kinerep.firmware.boards import MICROPYTHON, Board, BoardLike, load_board
@@ -15,11 +13,9 @@ from kinerep.firmware.image import Image
 from kinerep.firmware.in_qemu import QemuServer
 from kinerep.firmware.in_unicorn import UnicornServer
 from kinerep.firmware.machine import Machine
+from kinerep.model import Model
 from kinerep.recordings.read import load_recording
 from kinerep.recordings.recording import Recording
-
-if TYPE_CHECKING:
-    from kinerep.model import Model
 
 EMULATORS = ("unicorn", "qemu")
 
@@ -37,7 +33,7 @@ def emulate(
     board: BoardLike = "microbit",
     *,
     emulator: str = "unicorn",
-    form: str = "code",
+    form: str | None = None,
     cc: str | None = None,
     replay: Recording | str | os.PathLike[str] | None = None,
     speed: float = 1.0,

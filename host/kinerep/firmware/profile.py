@@ -1,9 +1,7 @@
 """What a model and the library cost on a board."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +12,10 @@ from kinerep.export.header import model_header
 from kinerep.firmware.boards import BoardLike, load_board
 from kinerep.firmware.image import OPTIMISATION
 from kinerep.firmware.measure import Measurement, measure
+from kinerep.model import Model
 from kinerep.recordings.read import load_recording
+from kinerep.timing import TICK_HZ
 from kinerep.toolchain import library_files
-
-if TYPE_CHECKING:
-    from kinerep.model import Model
-
-_TICK_HZ = 20
 
 # The loop that any firmware has. Its own few instructions are charged too.
 _CALLER = """#include "model.h"
@@ -49,7 +44,7 @@ def profile(
     recording: object,
     board: BoardLike = "microbit",
     *,
-    form: str = "code",
+    form: str | None = None,
     cc: str | None = None,
     emulator: str = "unicorn",
 ) -> dict[str, Any]:
@@ -59,7 +54,7 @@ def profile(
     ticks = np.concatenate(
         [native.resample(whole[a:b], loaded.rate_hz) for a, b in loaded.segments()]
     )
-    seconds = len(ticks) / _TICK_HZ
+    seconds = len(ticks) / TICK_HZ
     if seconds < model.window_s:
         raise KinerepError(
             f"{loaded.name}: its {seconds:.1f} s do not fill one {model.window_s:g} s window, so "
@@ -69,7 +64,7 @@ def profile(
     return {
         "board": board.name,
         "core": board.core,
-        "form": form,
+        "form": model.resolve_form(form),
         "compiler": f"{cc or 'zig cc'} {OPTIMISATION}",
         "emulator": emulator,
         "seconds": seconds,
@@ -95,11 +90,11 @@ def measure_model(
     samples_mg: NDArray[np.int16],
     board: BoardLike = "microbit",
     *,
-    form: str = "code",
+    form: str | None = None,
     cc: str | None = None,
     flags: Sequence[str] = (),
     emulator: str = "unicorn",
-    input_rate: float = _TICK_HZ,
+    input_rate: float = TICK_HZ,
 ) -> Measurement:
     """The exported model's cost over samples at ``input_rate``."""
     header = model_header(model, name="model", form=form, input_rate=input_rate)

@@ -1,18 +1,13 @@
 """The device that a command's `--board` or `--port` stands for."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from kinerep.errors import KinerepError
 from kinerep.firmware.boards import BoardLike
 from kinerep.link.channel import BAUD
 from kinerep.link.device import Device, connect
-
-if TYPE_CHECKING:
-    from kinerep.model import Model
+from kinerep.model import Model
 
 _EMULATOR_PATIENCE_S = 20.0  # An emulator on a busy machine can be slow, and has no cable to fail.
 
@@ -24,7 +19,7 @@ def open_device(
     board: BoardLike | None = None,
     port: str | None = None,
     emulator: str = "unicorn",
-    form: str = "code",
+    form: str | None = None,
     cc: str | None = None,
     baud: int = BAUD,
 ) -> Iterator[Device]:

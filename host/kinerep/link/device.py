@@ -1,13 +1,11 @@
 """A board on a serial port, real or emulated."""
 
-from __future__ import annotations
-
 import logging
 import os
 import struct
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,16 +15,15 @@ from kinerep.link import live
 from kinerep.link.channel import BAUD, PATIENCE_S, Channel
 from kinerep.link.frames import PROTOCOL_VERSION, Kind, Status, decode_values, encode_rows
 from kinerep.link.requests import RefusalError, ask, malformed, unpack
-
-if TYPE_CHECKING:
-    from kinerep.model import Model
-    from kinerep.trace import Trace
+from kinerep.model import Model
+from kinerep.table import NONE
+from kinerep.timing import millihertz
+from kinerep.trace import Trace
 
 logger = logging.getLogger(__name__)
 
 Outcome = TypeVar("Outcome")
 
-_NO_LABEL = 255
 _EVENT_VALUES = 9
 _RESETS_SURVIVED = 3
 _ERASE_S = 4.0  # An STM32F4 takes up to 2 s over each of two sectors.
@@ -74,15 +71,12 @@ class Device:
         self, samples_mg: NDArray[np.int16], rate_hz: float, *, exercise: str | None = None
     ) -> Trace:
         """Every event, with its details, that the device gives for (samples, 3 * sensors)."""
-        from kinerep.trace import Trace
-
         if self.info.sensors and np.shape(samples_mg)[1:] != (3 * len(self.info.sensors),):
             raise KinerepError(
                 f"{self.port}: the device's model takes {3 * len(self.info.sensors)} values "
                 f"a sample, but the samples have the shape {np.shape(samples_mg)}."
             )
-        millihertz = min(max(round(rate_hz * 1000), 0), 0xFFFFFFFF)
-        begin = struct.pack("<IB", millihertz, self._label(exercise))
+        begin = struct.pack("<IB", millihertz(rate_hz), self._label(exercise))
         values = self._stream(Kind.BEGIN, begin, samples_mg).tolist()
         records, at = [], 0
         while at < len(values):
@@ -92,7 +86,10 @@ class Device:
             stop = details + values[details - 1]
             records.append((tuple(values[at : details - 1]), values[details:stop]))
             at = stop
-        return Trace.from_records(records)
+        try:
+            return Trace.from_records(records)
+        except OverflowError as error:
+            raise malformed(self.channel) from error
 
     def classify(self, rows: NDArray[np.int16]) -> NDArray[np.int32]:
         """The classifier's scores (rows, labels) for (rows, features)."""
@@ -152,13 +149,15 @@ class Device:
 
     def _label(self, exercise: str | None) -> int:
         if exercise is None:
-            return _NO_LABEL
-        if exercise not in self.info.labels:
+            return NONE
+        labels = self.info.labels
+        alike = [label for label in labels if label.casefold() == exercise.strip().casefold()]
+        if not alike:
             raise KinerepError(
                 f"{self.port}: the device's model has no exercise {exercise!r}. "
-                f"It has: {', '.join(self.info.labels)}."
+                f"It has: {', '.join(labels)}."
             )
-        return self.info.labels.index(exercise)
+        return labels.index(exercise if exercise in alike else alike[0])
 
     def _describe(self) -> DeviceInfo:
         hello = ask(self.channel, Kind.HELLO)
@@ -185,14 +184,14 @@ class Device:
         status, body = self.channel.request(Kind.DESCRIBE)
         if status != Status.OK:
             return info
-        table, slot_bytes, words, millihertz, range_mg, chip = unpack(self.channel, "<BIHIH", body)
+        table, slot_bytes, words, rate, range_mg, chip = unpack(self.channel, "<BIHIH", body)
         return replace(
             info,
             form="table" if table else "code",
             slot_bytes=slot_bytes,
             memory_words=words,
             accelerometer=_text(chip) or None,
-            rate_hz=millihertz / 1000,
+            rate_hz=rate / 1000,
             range_g=range_mg / 1000,
         )
 

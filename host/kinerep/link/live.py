@@ -11,12 +11,12 @@ from kinerep.errors import DeviceError
 from kinerep.link.channel import Channel
 from kinerep.link.frames import Frame, Kind, Status
 from kinerep.link.requests import RefusalError, ask, malformed, unpack
+from kinerep.timing import TICK_HZ
 
 logger = logging.getLogger(__name__)
 
 EVENT_TYPES = ("window", "set_start", "repetition", "set_end")
 
-_TICK_HZ = 20
 _EVENTS, _SAMPLES = 0, 1
 _SILENCE_S = 2.0  # A live device reports at least once a second.
 _FRUITLESS_STARTS = 3
@@ -170,8 +170,8 @@ class EventStream(_Session):
             raise malformed(self._channel)
         return LiveEvent(
             EVENT_TYPES[kind],
-            self._origin_s + start / _TICK_HZ,
-            self._origin_s + end / _TICK_HZ,
+            self._origin_s + start / TICK_HZ,
+            self._origin_s + end / TICK_HZ,
             self._labels[label],
             confidence / 255,
             count,

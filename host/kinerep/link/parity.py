@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinerep import native, probes, reference
-from kinerep.errors import DeviceError, KinerepError
 from kinerep.link.device import Device
 from kinerep.model import Model
 from kinerep.progress import track
@@ -19,11 +18,10 @@ from kinerep.recordings.dataset import OTHER, Dataset, load_dataset
 from kinerep.recordings.layout import is_dataset
 from kinerep.recordings.read import load_recording
 from kinerep.recordings.recording import Recording
-from kinerep.trace import count_mismatches, first_difference
+from kinerep.timing import TICK_HZ
+from kinerep.trace import WINDOW, count_mismatches, first_difference
 
-_TICK_HZ = 20.0
-_WINDOW = 0
-_REFERENCE, _HOST, _DEVICE = "in numpy", "on the host", "on the device"
+_REFERENCE, _HOST, _DEVICE = "the numpy reference", "the host", "the device"
 _DIFFERENCES_SHOWN = 5
 
 
@@ -119,7 +117,7 @@ def parity(model: Model, data: object, device: Device) -> Parity:
         for name, samples, recording in track(streams, "Comparing")
     ]
     cases += [
-        checker.stream(f"probe {name}", "probe", samples, _TICK_HZ)
+        checker.stream(f"probe {name}", "probe", samples, TICK_HZ)
         for name, samples in probes.probe_signals(model)
     ]
     # Being told the exercise takes the counter down other paths.
@@ -179,10 +177,10 @@ class _Checker:
         )
         mismatches = max(count_mismatches(expected, host), count_mismatches(host, device))
         self.reached.update(device.events["label"].tolist())
-        for label in set(host.events["label"][host.events["type"] != _WINDOW].tolist()):
+        for label in set(host.events["label"][host.events["type"] != WINDOW].tolist()):
             if model.labels[label] != OTHER:
                 self.examples.setdefault(model.labels[label], (samples, rate_hz))
-        windows = int(np.count_nonzero(host.events["type"] == _WINDOW))
+        windows = int(np.count_nonzero(host.events["type"] == WINDOW))
         return Case(name, kind, windows, mismatches, difference and f"{name}, {difference}")
 
     def rows(self, rows: NDArray[np.int16]) -> Case:
@@ -199,7 +197,7 @@ class _Checker:
                 row, label = np.argwhere(a != b)[0]
                 difference = (
                     f"{name}, row {row}: the score of {model.labels[label]} is "
-                    f"{a[row, label]} {a_name} and {b[row, label]} {b_name}."
+                    f"{a[row, label]} on {a_name} and {b[row, label]} on {b_name}."
                 )
         mismatches = int(((expected != host) | (host != device)).any(axis=1).sum())
         return Case(name, "probe", len(rows), mismatches, difference)

@@ -12,7 +12,7 @@ from kinerep.cli.targets import board_option, cc_option, form_option
 @cc_option
 @json_option
 def command(
-    model_path: str | None, board: str, output: str, form: str, cc: str | None, as_json: bool
+    model_path: str | None, board: str, output: str, form: str | None, cc: str | None, as_json: bool
 ) -> None:
     """Build a board's firmware as ELF, HEX and BIN.
 

@@ -19,7 +19,7 @@ def command(
     model_path: str,
     recording_path: str,
     board: str,
-    form: str,
+    form: str | None,
     cc: str | None,
     emulator: str,
     functions: bool,
