@@ -1,0 +1,140 @@
+/* The last seconds of movement, kept so that repetitions done before a set was recognised count. */
+#include "kr_counter_state.h"
+
+#define KNEE 80 /* Steps are four times as large beyond this, 1.28 g, and so reach 4.3 g. */
+#define STILL_STEPS 2
+#define DIFFERENCE_POINTS 32
+
+static uint32_t root(uint32_t square)
+{
+    uint32_t result = 0, bit = 1u << 30;
+    while (bit > square)
+        bit >>= 2;
+    for (; bit; bit >>= 2) {
+        uint32_t trial = result + bit;
+        result >>= 1;
+        if (square >= trial) {
+            square -= trial;
+            result += bit;
+        }
+    }
+    return result;
+}
+
+/* Forwards, a byte at a time. Volatile, or the loop may become a call of memcpy. */
+void kr_copy(void *to, const void *from, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        ((volatile uint8_t *)to)[i] = ((const uint8_t *)from)[i];
+}
+
+/* What rounding drops is carried to the next frame, so a mean of frames is finer than a step. */
+static int8_t quantise(kr_counter *counter, kr_channel *channel, int32_t mg)
+{
+    int32_t steps = (mg + channel->remainder) >> 4;
+    channel->remainder = (int16_t)((mg + channel->remainder) & 15);
+    if (kr_distance(steps, channel->resting) > STILL_STEPS) {
+        channel->resting = (int16_t)steps;
+        counter->moved = counter->frames;
+    }
+    if (steps > KNEE)
+        return (int8_t)kr_least(KNEE + ((steps - KNEE) >> 2), 127);
+    if (steps < -KNEE)
+        return (int8_t)kr_most(-KNEE + ((steps + KNEE) >> 2), -127);
+    return (int8_t)steps;
+}
+
+void kr_history_add(kr_counter *counter, const kr_model *model, const int16_t *sample_mg)
+{
+    kr_intake *intake = kr_intakes(counter, model), *stop = intake + model->sensors;
+    int8_t *frame;
+    for (kr_intake *each = intake; each < stop; each++, sample_mg += 3) {
+        each->sum_mg[0] += sample_mg[0];
+        each->sum_mg[1] += sample_mg[1];
+        each->sum_mg[2] += sample_mg[2];
+    }
+    if (!(++counter->filled >> counter->shift))
+        return;
+    counter->filled = 0;
+    if (counter->frames++ && ++counter->newest == counter->capacity)
+        counter->newest = 0;
+    frame = counter->history + counter->newest * KR_CHANNELS;
+    for (; intake < stop; intake++, frame += counter->capacity * KR_CHANNELS) {
+        uint32_t square = 0; /* At most 3 * 2^30. */
+        for (unsigned axis = 0; axis < 3; axis++) {
+            int32_t mg = intake->sum_mg[axis] >> counter->shift;
+            intake->sum_mg[axis] = 0;
+            square += (uint32_t)(mg * mg);
+            frame[axis] = quantise(counter, &intake->channels[axis], mg);
+        }
+        frame[3] = quantise(counter, &intake->channels[3], 4 * (int32_t)root(square >> 4) - 1024);
+        if (counter->frames == 1) /* The time before the stream is taken to be like its start. */
+            kr_copy(frame + KR_CHANNELS, frame, (counter->capacity - 1u) * KR_CHANNELS);
+    }
+}
+
+/* A frame that is not held reads as the nearest that is. */
+const int8_t *kr_history_at(const kr_counter *counter, int32_t frame)
+{
+    int32_t age = counter->frames - 1 - frame, index = counter->newest;
+    if (age > 0) {
+        index -= kr_least(age, counter->capacity - 1);
+        if (index < 0)
+            index += counter->capacity;
+    }
+    return counter->history + (counter->base + index) * KR_CHANNELS;
+}
+
+/* Over `frames` rounded down to 1, 2, 4, 8 or 16. Each mean is within 2,032 mg of zero. */
+void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, int32_t *mean_mg)
+{
+    int32_t taken = 1, scale = 16, x = 0, y = 0, z = 0, magnitude = 0;
+    for (; scale > 1 && 2 * taken <= frames; scale >>= 1)
+        taken *= 2;
+    for (centre -= taken >> 1; taken--; centre++) {
+        const int8_t *frame = kr_history_at(counter, centre);
+        x += frame[0];
+        y += frame[1];
+        z += frame[2];
+        magnitude += frame[3];
+    }
+    mean_mg[0] = x * scale;
+    mean_mg[1] = y * scale;
+    mean_mg[2] = z * scale;
+    mean_mg[3] = magnitude * scale;
+}
+
+/* The squared difference between the movement up to `last` and the same `lag` frames earlier.
+ * 128 squares below 2^16 make less than 2^23. */
+uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t lag, int32_t step)
+{
+    const int8_t *first = counter->history + counter->base * KR_CHANNELS;
+    int32_t a = (int32_t)(kr_history_at(counter, last) - first);
+    int32_t b = (int32_t)(kr_history_at(counter, last - lag) - first), sum = 0;
+    for (unsigned point = DIFFERENCE_POINTS; point; point--) {
+        const int8_t *late = first + a, *early = first + b;
+        int32_t x = late[0] - early[0], y = late[1] - early[1];
+        int32_t z = late[2] - early[2], magnitude = late[3] - early[3];
+        sum += x * x + y * y + z * z + magnitude * magnitude;
+        if ((a -= step * KR_CHANNELS) < 0)
+            a += counter->capacity * KR_CHANNELS;
+        if ((b -= step * KR_CHANNELS) < 0)
+            b += counter->capacity * KR_CHANNELS;
+    }
+    return (uint32_t)sum;
+}
+
+/* Scales up to 32 values, each within 2^13 of zero, to a `length` of at most 2^12. Returns the
+ * length that they had. No value exceeds that, so no product exceeds length * 2^16. */
+int32_t kr_rescale(int32_t *vector, unsigned count, uint32_t length)
+{
+    uint32_t square = 0, had;
+    int32_t scale;
+    for (unsigned i = 0; i < count; i++)
+        square += (uint32_t)(vector[i] * vector[i]);
+    had = root(square);
+    scale = (int32_t)(kr_divide(length << 16, had + 1));
+    for (unsigned i = 0; i < count; i++)
+        vector[i] = (vector[i] * scale + 32768) >> 16;
+    return (int32_t)had;
+}

@@ -1,0 +1,119 @@
+"""Printing of workouts, and of how well a model finds them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from statistics import median
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from kinerep.cli.output import print_table
+
+if TYPE_CHECKING:
+    from kinerep.running import ExerciseSet, Result
+
+_LEAST_RANGE_DEG = 10  # A smaller turn of gravity says little about the movement.
+
+
+def print_workout(result: Result) -> None:
+    """One row for each set."""
+    if not result.sets:
+        click.echo("No sets found.")
+        return
+    judged = any(rep.technique for each in result.sets for rep in each.reps)
+    headings = ["exercise", *["technique"] * judged, "start", "time", "reps", "tempo", "range"]
+    rows = [[s.exercise, *[_verdicts(s)] * judged, *_measures(s)] for s in result.sets]
+    print_table(headings, rows, left=1 + judged)
+    reps = sum(each.count for each in result.sets)
+    seconds = sum(each.end - each.start for each in result.sets)
+    click.echo(
+        f"\n{_many(len(result.sets), 'set')}, {_many(reps, 'repetition')}, "
+        f"{_clock(seconds)} in sets."
+    )
+
+
+def print_workout_scores(scores: dict[str, Any]) -> None:
+    """The document that ``score_workouts`` returns."""
+    sets, counting, technique = scores["sets"], scores["counting"], scores["technique"]
+    click.echo(
+        f"Sets: found {sets['found']} of {sets['labelled']} and invented {sets['invented']} "
+        f"(precision {_share(sets['precision'])}, recall {_share(sets['recall'])}); "
+        f"named right {_share(sets['named_right'])}."
+    )
+    if counting:
+        usual = counting["usual_count"]
+        click.echo(
+            f"Counting: exact {_share(counting['exact'])}, within one "
+            f"{_share(counting['within_one'])}, mean error {counting['mean_absolute_error']:.2f}; "
+            f"over-segmented {counting['over_segmentation']:.1%} and under-segmented "
+            f"{counting['under_segmentation']:.1%} of repetitions."
+        )
+        others = counting["unusual_within_one"]
+        click.echo(
+            f"  Always saying {usual}: within one {_share(counting['always_usual_within_one'])}."
+            + ("" if others is None else f" Sets of another count: within one {_share(others)}.")
+        )
+    click.echo()
+    print_table(
+        ["exercise", "sets", "found", "invented", "named right", "within one", "mean error"],
+        [_exercise_row(name, **each) for name, each in scores["exercises"].items()],
+    )
+    if technique:
+        click.echo(
+            f"\nTechnique, on {_many(technique['repetitions'], 'repetition')}: correct or faulty "
+            f"{_share(technique['binary_accuracy'])} (sensitivity "
+            f"{_share(technique['sensitivity'])}, specificity {_share(technique['specificity'])}); "
+            f"exact label {_share(technique['accuracy'])}.\n"
+        )
+        print_table(
+            ["technique", "repetitions", "sensitivity", "specificity"],
+            [
+                [name, each["support"], _share(each["sensitivity"]), _share(each["specificity"])]
+                for name, each in technique["classes"].items()
+            ],
+        )
+
+
+def _exercise_row(name: str, sets: dict[str, Any], counting: dict[str, Any] | None) -> list[object]:
+    return [
+        *(name, sets["labelled"], sets["found"], sets["invented"], _share(sets["named_right"])),
+        _share(counting["within_one"]) if counting else "-",
+        f"{counting['mean_absolute_error']:.2f}" if counting else "-",
+    ]
+
+
+def _measures(found: ExerciseSet) -> list[object]:
+    times = [_clock(found.start), _clock(found.end - found.start)]
+    if not found.reps:
+        return [*times, "hold", "", ""]
+    tempo = median(rep.end - rep.start for rep in found.reps)
+    turn = median(rep.range_deg for rep in found.reps)
+    return [
+        *times,
+        found.count,
+        f"{tempo:.1f} s",
+        f"{turn:.0f} deg" if turn >= _LEAST_RANGE_DEG else "-",
+    ]
+
+
+def _verdicts(found: ExerciseSet) -> str:
+    tally = Counter(rep.technique for rep in found.reps if rep.technique)
+    return ", ".join(f"{count} {name}" for name, count in tally.most_common())
+
+
+def _clock(seconds: float) -> str:
+    minutes, seconds = divmod(round(seconds), 60)
+    return (
+        f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        if minutes >= 60
+        else f"{minutes}:{seconds:02}"
+    )
+
+
+def _many(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _share(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}"

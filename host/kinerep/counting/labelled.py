@@ -1,0 +1,114 @@
+"""The sets that a dataset's labels describe."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinerep.native import resample
+from kinerep.recordings.dataset import IGNORE, OTHER, Dataset, Entry, Span
+from kinerep.timing import TICK_HZ
+
+CORRECT = "correct"
+_TOUCHING_S = 0.1
+_BETWEEN_REPETITIONS_S = 3.0
+_MARGIN_S = 6.0
+
+
+@dataclass(frozen=True)
+class LabelledSet:
+    """One span, or several that follow each other. ``parts`` keep each one's technique."""
+
+    parts: tuple[Span, ...]
+
+    @property
+    def exercise(self) -> str:
+        return self.parts[0].exercise
+
+    @property
+    def start(self) -> float:
+        return self.parts[0].start
+
+    @property
+    def end(self) -> float:
+        return self.parts[-1].end
+
+    @property
+    def reps(self) -> int | None:
+        counts = [part.reps for part in self.parts]
+        return None if None in counts else sum(count or 0 for count in counts)
+
+    def technique_at(self, start: float, end: float) -> str | None:
+        """The technique of the part that holds most of a repetition, if the set holds half."""
+        if overlap(start, end, self.start, self.end) < (end - start) / 2:
+            return None
+        return max(self.parts, key=lambda p: overlap(start, end, p.start, p.end)).technique
+
+
+@dataclass(frozen=True)
+class Clip:
+    """A labelled set's ticks, with the rest around it. ``offset_s`` is the first tick's time."""
+
+    labelled: LabelledSet
+    subject: str
+    ticks_mg: NDArray[np.int16]
+    offset_s: float
+
+    @property
+    def start(self) -> int:
+        return round((self.labelled.start - self.offset_s) * TICK_HZ)
+
+    @property
+    def end(self) -> int:
+        return min(round((self.labelled.end - self.offset_s) * TICK_HZ), len(self.ticks_mg))
+
+    def technique_at(self, start: int, end: int) -> str | None:
+        return self.labelled.technique_at(*(self.offset_s + t / TICK_HZ for t in (start, end)))
+
+
+def overlap(start: float, end: float, other_start: float, other_end: float) -> float:
+    return min(end, other_end) - max(start, other_start)
+
+
+def labelled_sets(entry: Entry) -> list[LabelledSet]:
+    """Counted spans of one exercise form one set where they touch, or where they are single
+    repetitions a short pause apart."""
+    groups: list[list[Span]] = []
+    previous = None
+    for span in sorted(entry.spans, key=lambda span: span.start):
+        if previous and previous.exercise == span.exercise and previous.reps and span.reps:
+            single = previous.reps == span.reps == 1
+            joined = span.start - previous.end <= (
+                _BETWEEN_REPETITIONS_S if single else _TOUCHING_S
+            )
+        else:
+            joined = False
+        if joined:
+            groups[-1].append(span)
+        else:
+            groups.append([span])
+        previous = span
+    return [LabelledSet(tuple(g)) for g in groups if g[0].exercise not in (OTHER, IGNORE)]
+
+
+def clips_by_exercise(dataset: Dataset, sensors: Sequence[str]) -> dict[str, list[Clip]]:
+    """Every labelled set. A margin stops at the next span, whose repetitions are not this set's,
+    and the nearest tick is repeated in its place."""
+    clips = defaultdict(list)
+    margin = round(_MARGIN_S * TICK_HZ)
+    for entry in dataset.entries:
+        ticks = resample(entry.recording.milli_g(sensors), entry.recording.rate_hz)
+        busy = [span for span in entry.spans if span.exercise != OTHER]
+        for each in labelled_sets(entry):
+            start, end = round(each.start * TICK_HZ), round(each.end * TICK_HZ)
+            before = max((s.end for s in busy if s.start < each.start), default=0)
+            after = min((s.start for s in busy if s.end > each.end), default=len(ticks))
+            first = min(round(before * TICK_HZ), start)
+            stop = min(max(round(after * TICK_HZ), end), len(ticks))
+            if min(end, stop) - start >= 2:
+                taken = np.clip(np.arange(start - margin, end + margin), first, stop - 1)
+                offset_s = (start - margin) / TICK_HZ
+                clips[each.exercise].append(Clip(each, entry.subject, ticks[taken], offset_s))
+    return dict(clips)

@@ -1,0 +1,72 @@
+"""Frames of a whole stream, read as far back as the device remembers (kr_counter_history.c)."""
+
+from bisect import bisect_right
+from math import isqrt
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Integers = NDArray[np.int64]
+
+_KNEE = 80
+_STILL_STEPS = 2
+_DIFFERENCE_POINTS = 32
+
+
+class History:
+    """``now`` is the number of frames made so far, and ``sensor`` the one being read."""
+
+    def __init__(self, ticks_mg: NDArray[np.int16], shift: int, capacity: int) -> None:
+        count, self.sensors = len(ticks_mg) >> shift, ticks_mg.shape[1] // 3
+        grouped = ticks_mg[: count << shift].reshape(count, 1 << shift, self.sensors, 3)
+        mg = grouped.sum(axis=1, dtype=np.int64) >> shift
+        magnitude = 4 * np.sqrt((mg**2).sum(axis=2) >> 4).astype(np.int64) - 1024
+        # Carrying each remainder forward is the same as rounding the running total.
+        steps = np.diff(np.dstack([mg, magnitude]).cumsum(axis=0) >> 4, axis=0, prepend=0)
+        within = steps.clip(-_KNEE, _KNEE)
+        self._frames: Integers = (within + ((steps - within) >> 2)).clip(-127, 127)
+        self._moves = _moves(steps.reshape(count, 4 * self.sensors))
+        self.shift, self.capacity = shift, capacity
+        self.now = self.sensor = 0
+
+    @property
+    def moved(self) -> int:
+        """The value of ``now`` when any channel last moved."""
+        return self._moves[bisect_right(self._moves, self.now) - 1]
+
+    def at(self, frames: ArrayLike) -> Integers:
+        held = np.maximum(np.minimum(frames, self.now - 1), max(self.now - self.capacity, 0))
+        return self._frames[held, self.sensor]
+
+    def mean(self, centres: ArrayLike, frames: int) -> Integers:
+        taken = 1 << min(max(frames.bit_length() - 1, 0), 4)
+        around = np.add.outer(centres, np.arange(taken) - taken // 2)
+        return self.at(around).sum(axis=-2) * (16 // taken)
+
+    def difference(self, last: int, lag: int, step: int) -> int:
+        ages = np.clip(self.now - 1 - np.array([last, last - lag]), 0, self.capacity - 1)
+        ages = np.add.outer(ages, step * np.arange(_DIFFERENCE_POINTS)) % self.capacity
+        late, early = self.at(self.now - 1 - ages)
+        return int(((late - early) ** 2).sum())
+
+
+def _moves(steps: Integers) -> list[int]:
+    moves = {0}
+    for channel in steps.T.tolist():
+        resting = 0
+        for made, value in enumerate(channel, 1):
+            if abs(value - resting) > _STILL_STEPS:
+                resting = value
+                moves.add(made)
+    return sorted(moves)
+
+
+def rescale(vector: Integers, length: int) -> tuple[Integers, int]:
+    """``vector`` at about ``length``, and the length that it had."""
+    had = isqrt(int((vector**2).sum()))
+    return (vector * ((length << 16) // (had + 1)) + 32768) >> 16, had
+
+
+def wrapped(value: int) -> int:
+    """As a 32-bit signed integer."""
+    return (value + 2**31) % 2**32 - 2**31

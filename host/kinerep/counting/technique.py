@@ -1,0 +1,167 @@
+"""Learns each exercise's verdicts from repetitions that the C counter has found and measured."""
+
+import logging
+import warnings
+from collections import Counter as Tally
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.decomposition import PCA
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import LogisticRegression
+
+from kinerep.counting.counter import (
+    REPETITION_DETAILS,
+    SCORE_ONE,
+    SENSOR_FEATURES,
+    SHARED_FEATURES,
+    Counter,
+    Rule,
+    Verdict,
+)
+from kinerep.counting.driver import drive, staged
+from kinerep.counting.labelled import Clip
+from kinerep.errors import KinerepError
+from kinerep.trace import REPETITION
+
+log = logging.getLogger(__name__)
+
+FEW_REPETITIONS = 5
+_LEAST_SPREAD = 8  # In a feature's own units, which are about its noise.
+_TRUST = 8.0  # Scikit-learn's C times the number of repetitions.
+_RIDGE = 0.03  # Added to each variance before whitening.
+_OWN = 0.3  # The scale of an exercise's own weights beside those that all exercises share.
+_LEADING = ("log_duration", "dwell", "range", "log_range")
+_MINOR = 0.2  # The scale of the other features beside those.
+
+
+@dataclass(frozen=True)
+class Measured:
+    """One exercise's repetitions: features (repetitions, features) and each one's technique."""
+
+    features: NDArray[np.float64]
+    techniques: NDArray[np.str_]
+
+
+@dataclass(frozen=True)
+class Scores:
+    """Linear log odds of raw features: ``weights`` is (techniques, features)."""
+
+    techniques: tuple[str, ...]
+    weights: NDArray[np.float64]
+    biases: NDArray[np.float64]
+
+    def quantised(self, names: Sequence[str]) -> tuple[Verdict, ...]:
+        """Scaled down if need be, so that weights fit 16 bits and any score fits 32."""
+        largest_feature = 1024
+        reach = np.abs(self.weights).sum(axis=1) * largest_feature + np.abs(self.biases)
+        scale = min(SCORE_ONE, 32767 / (np.abs(self.weights).max() + 1e-12), 2**30 / reach.max())
+        return tuple(
+            Verdict(names.index(name), round(bias * scale), tuple(round(w * scale) for w in row))
+            for name, bias, row in zip(self.techniques, self.biases, self.weights, strict=True)
+        )
+
+
+def measure(clips: Sequence[Clip], rule: Rule, shift: int, capacity: int) -> Measured:
+    """The repetitions that ``rule`` finds in spans that have a technique."""
+    stage = staged([(clip.ticks_mg, clip.start, clip.end) for clip in clips])
+    events = drive(Counter(shift, capacity, (rule, Rule())), stage, techniques=1, prescribed=0)
+    events = events[events["type"] == REPETITION]
+    names = [clips[e["clip"]].technique_at(e["start"], e["end"]) or "" for e in events]
+    known = np.array(names, str) != ""
+    features = events["details"][known, len(REPETITION_DETAILS) :]
+    return Measured(features.astype(float), np.array(names, str)[known])
+
+
+def warn_of_few(exercise: str, labelled: set[str], measured: Measured) -> None:
+    found = Tally(measured.techniques.tolist())
+    for technique in sorted(labelled):
+        if found[technique] < FEW_REPETITIONS:
+            log.warning(
+                "%s has %d usable repetitions labelled %r, too few to learn it well. "
+                "Record at least %d from each person.",
+                *(exercise, found[technique], technique, FEW_REPETITIONS),
+            )
+
+
+def fit_scores(
+    exercises: Mapping[str, Measured], pca: float | None = None, seed: int = 0
+) -> dict[str, Scores]:
+    """One logistic regression for all exercises, of which each gets its own part.
+
+    A fault of one name tends to show the same way in every exercise, so each weight is the sum of
+    a shared one and a smaller one of the exercise's own. Every technique of every exercise counts
+    the same. Standardising, ``pca`` (a number of components, or a share of the variance) and
+    whitening are folded into the weights.
+    """
+    if not exercises:
+        return {}
+    parts = list(exercises.values())
+    centres = [part.features.mean(axis=0) for part in parts]
+    scales = [
+        _emphasis(p.features.shape[1]) / (p.features.std(axis=0) + _LEAST_SPREAD) for p in parts
+    ]
+    rows = np.vstack([(p.features - c) * s for p, c, s in zip(parts, centres, scales, strict=True)])
+    basis = _components(rows, pca, seed)
+    groups = [f"{index} {name}" for index, part in enumerate(parts) for name in part.techniques]
+    basis = _whitening(rows @ basis.T, np.array(groups)) @ basis
+    rows = np.column_stack([rows @ basis.T, np.ones(len(rows))])
+    owners = np.repeat(np.arange(len(parts)), [len(part.features) for part in parts])
+    design = np.hstack([rows, *(rows * _OWN * (owners == i)[:, None] for i in range(len(parts)))])
+    balance = np.concatenate([_balance(part.techniques) for part in parts])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        fitted = LogisticRegression(C=_TRUST / len(rows), max_iter=300).fit(
+            design, np.concatenate([part.techniques for part in parts]), balance / balance.mean()
+        )
+    coefficients, intercepts = fitted.coef_, fitted.intercept_
+    if len(fitted.classes_) == 2:
+        coefficients = np.vstack([0 * coefficients, coefficients])
+        intercepts = np.array([0, intercepts[0]])
+    blocks = coefficients.reshape(len(coefficients), len(parts) + 1, -1)
+    scores = {}
+    for index, (exercise, part) in enumerate(exercises.items()):
+        kept = np.isin(fitted.classes_, part.techniques)
+        own = (blocks[:, 0] + _OWN * blocks[:, index + 1])[kept]
+        weights = own[:, :-1] @ basis * scales[index]
+        biases = intercepts[kept] + own[:, -1] - weights @ centres[index]
+        scores[exercise] = Scores(tuple(fitted.classes_[kept].tolist()), weights, biases)
+    return scores
+
+
+def _emphasis(count: int) -> NDArray[np.float64]:
+    sensors = (count - len(SHARED_FEATURES)) // len(SENSOR_FEATURES)
+    names = SHARED_FEATURES + SENSOR_FEATURES * sensors
+    return np.array([1 if name in _LEADING else _MINOR for name in names])
+
+
+def _balance(techniques: NDArray[np.str_]) -> NDArray[np.float64]:
+    _, kinds, counts = np.unique(techniques, return_inverse=True, return_counts=True)
+    return 1 / counts[kinds]
+
+
+def _whitening(rows: NDArray[np.float64], groups: NDArray[np.str_]) -> NDArray[np.float64]:
+    """Shrinks the directions in which repetitions of one technique differ, which is mostly how
+    people differ, so that the regression prefers the others."""
+    spread = rows.copy()
+    for group in np.unique(groups):
+        spread[groups == group] -= rows[groups == group].mean(axis=0)
+    variances, directions = np.linalg.eigh(spread.T @ spread / len(rows))
+    return (directions / np.sqrt(variances + _RIDGE)).T
+
+
+def check_pca(pca: float | None) -> None:
+    if pca is not None and not (0 < pca < 1 or (pca >= 1 and float(pca).is_integer())):
+        raise KinerepError(
+            f"pca cannot be {pca}. Give a number of components, such as 6, or the share of the "
+            "variance to keep, such as 0.95."
+        )
+
+
+def _components(rows: NDArray[np.float64], pca: float | None, seed: int) -> NDArray[np.float64]:
+    if pca is None or not rows.any():
+        return np.eye(rows.shape[1])
+    wanted = pca if pca < 1 else min(int(pca), *rows.shape)
+    return PCA(wanted, svd_solver="full", random_state=seed).fit(rows).components_
