@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.loggers import movement
 
 from kinerep.recordings.dataset import Dataset, Entry, Span
 from kinerep.recordings.health import check_dataset
 from kinerep.recordings.recording import Recording
+from support.loggers import movement
 
 SPANS = (Span(0, 24, "squat"), Span(30, 42, "lunge"), Span(42, 48, "?"))
 
@@ -51,7 +51,7 @@ def test_a_sound_dataset_has_minutes_and_no_warnings():
     [entry(2), changed(entry(2), lambda a: a[77:1300]), changed(entry(2), lambda a: np.round(a * 9.81, 2) / 9.80665),
      entry(2, rate=100.0, start=1.3)],
     ids=["exact", "trimmed", "other unit", "other rate"],
-)  # fmt: skip
+)
 def test_a_recording_filed_under_two_subjects_is_found(copy):
     health = check(replace(copy, file="copy.csv", subject="p9"))
     assert health.duplicates == (("2.csv", "copy.csv"),)
@@ -80,7 +80,7 @@ def test_a_sensor_worn_upside_down_is_found():
     ("span", "expected"),
     [(Span(50, 55, "plank"), ["one_subject"]), (Span(20, 28, "lunge"), ["overlap"]), (Span(24, 30, "squat"), []),
      (Span(5, 9, "?"), []), (Span(50, 55, "squats"), ["one_subject", "similar_names"])],
-)  # fmt: skip
+)
 def test_faults_in_the_labels_are_found(span, expected):
     assert kinds(check(replace(entry(4), spans=(*SPANS, span)))) == expected
 

@@ -4,7 +4,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
-from support.loggers import save
 
 from kinerep.errors import KinerepError
 from kinerep.recordings.labels import (
@@ -14,6 +13,7 @@ from kinerep.recordings.labels import (
     read_labels,
     write_labels,
 )
+from support.loggers import save
 
 CLEAN = (
     "file,subject,exercise,start,end,reps,technique\n"
@@ -91,7 +91,7 @@ def test_spellings_of_one_class_are_joined_with_a_note(tmp_path):
     [("subject", "who", "line 1.*'subject'"), ("reps", "end", "line 1.*two columns"), ("83.5", "soon", "line 2.*'soon'"),
      ("83.5", "nan", "line 2"), ("1.5", "-1", "line 2"), ("95", "80", "line 3.*not after"), ("10", "9.5", "line 2.*whole"),
      ("p2", "", "line 4.*subject"), ("1.5,83.5", "1,5,83,5", "line 2.*cells"), (",correct", ',"correct', "line 2.*quotation")],
-)  # fmt: skip
+)
 def test_a_bad_row_is_refused_by_its_line(tmp_path, old, new, message):
     save(tmp_path / "labels.csv", CLEAN.replace(old, new, 1))
     with pytest.raises(KinerepError, match=rf"labels\.csv, {message}"):

@@ -8,10 +8,10 @@ from pathlib import Path
 import cbor2
 import numpy as np
 import pytest
-from support.loggers import G, assert_is_movement, movement, said, save, table
 
 from kinerep.errors import KinerepError
 from kinerep.recordings.read import load_recording
+from support.loggers import G, assert_is_movement, movement, said, save, table
 
 TIMES = np.arange(300) / 50
 EPOCH = 1_700_000_000
@@ -40,7 +40,7 @@ SHIMMER = ["Accel_LN_X_CAL", "Accel_LN_Y_CAL", "Accel_LN_Z_CAL"]
 EXPORTS = {
     "metabase": (
         "epoc (ms),timestamp (-0400),elapsed (s),x-axis (g),y-axis (g),z-axis (g)\n",
-        lambda n, t, x, y, z: f"{EPOCH * 1000 + 20 * n},{stamp(t, '%Y-%m-%dT%H.%M.%S.%f')},{t:.3f},{x},{y},{z}", 1),
+        lambda n, t, x, y, z: f"{EPOCH * 1000 + 20 * n},{stamp(t, '%Y-%m-%dT%H.%M.%S.%f')},{t},{x},{y},{z}", 1),
     "metabase after excel": (
         "epoch (ms),time (01:00),elapsed (s),x-axis (g),y-axis (g),z-axis (g)\n",
         lambda n, t, x, y, z: f"1.70E+12,{stamp(t, '%M:%S')}.0,{t},{x},{y},{z}", 1),
@@ -49,7 +49,7 @@ EXPORTS = {
         + "\nyyyy/mm/dd hh:mm:ss.000\tm/(s^2)\tm/(s^2)\tm/(s^2)\t\n",
         lambda n, t, x, y, z: f"{stamp(t, '%Y/%m/%d %H:%M:%S.%f')}\t{x}\t{y}\t{z}\t", G),
     "shimmer with four header rows": (
-        "Shimmer\t" * 7 + "\nTimestamp" + "\tLow Noise Accelerometer X\tLow Noise Accelerometer Y\tLow Noise Accelerometer Z" * 2
+        "Shimmer\t" * 7 + "\nTimestamp" + "".join(f"\tLow Noise Accelerometer {axis}" for axis in "XYZXYZ")
         + "\nCAL\tRAW\tRAW\tRAW\tCAL\tCAL\tCAL\nmSecs" + "\tno units" * 3 + "\tm/(sec^2)*" * 3 + "\n",
         lambda n, t, x, y, z: f"{20 * n}\t2000\t2100\t2800\t{x}\t{y}\t{z}", G),
     "mt manager with fine time": (
@@ -61,9 +61,9 @@ EXPORTS = {
         "PacketCounter;SampleTimeFine;Year;Month;Day;Second;UTC_Nano;Acc_X;Acc_Y;Acc_Z\n",
         lambda n, t, x, y, z: f"{(65400 + n) % 65536:05};;;;;;;{x};{y};{z}", G),
     "movella dot": (
-        "sep=,\nDeviceTag:,Thigh,,,\nOutputRate:,50Hz,,,\nStartTime:,2024-12-09 11:37:39.631 +0100\n\n"
+        "sep=,\nDeviceTag:,Thigh,,,\nOutputRate:,50Hz,,,\n" "StartTime:,2024-12-09 11:37:39.631 +0100\n\n"
         "PacketCounter,SampleTimeFine,Euler_X,Euler_Y,Euler_Z,Acc_X,Acc_Y,Acc_Z,Gyr_X,Gyr_Y,Gyr_Z,\n",
-        lambda n, t, x, y, z: f"{n}, {(2**32 - 999_000 + 20_000 * n) % 2**32}, 1, 2, 3, {x}, {y}, {z}, 50, 0, 1, ", G),
+        lambda n, t, x, y, z: f"{n}, {(2**32 - 999_000 + 20_000 * n) % 2**32}, 1, 2, 3," f" {x}, {y}, {z}, 50, 0, 1, ", G),
     "movella dot without a banner": (
         "PacketCounter,SampleTimeFine,Acc_X,Acc_Y,Acc_Z\n",
         lambda n, t, x, y, z: f"{n},{1_500_000_000 + 20_000 * n},{x},{y},{z}", G),
@@ -77,9 +77,9 @@ EXPORTS = {
         "time,seconds_elapsed,z,y,x\n",
         lambda n, t, x, y, z: f"{NS + n * 20_000_000},{t},{z},{y},{x}", G),
     "sensor logger on a watch": (
-        "time,seconds_elapsed,rotationRateX,rotationRateY,rotationRateZ,gravityX,gravityY,gravityZ,"
-        "accelerationX,accelerationY,accelerationZ,quaternionW,quaternionX,quaternionY,quaternionZ\n",
-        lambda n, t, x, y, z: f"{NS + n * 20_000_000},{t},0,1,0,{.95 * x},{.95 * y},{.95 * z},{.05 * x},{.05 * y},{.05 * z},1,0,0,0", 1),
+        "time,seconds_elapsed,rotationRateX,rotationRateY,rotationRateZ," "gravityX,gravityY,gravityZ,"
+        "accelerationX,accelerationY,accelerationZ," "quaternionW,quaternionX,quaternionY,quaternionZ\n",
+        lambda n, t, x, y, z: f"{NS + n * 20_000_000},{t},0,1,0,{.95 * x},{.95 * y},{.95 * z}," f"{.05 * x},{.05 * y},{.05 * z},1,0,0,0", 1),
     "physics toolbox": (
         "\ntime;gFx;gFy;gFz;TgF\n",
         lambda n, t, x, y, z: f"{t};{x};{y};{z};1.0".replace(".", ",").replace("-", "\u2212"), 1),
@@ -129,7 +129,7 @@ EXPORTS = {
     "chinese headings": (
         "时间,加速度X(g),加速度Y(g),加速度Z(g),角速度X(°/s),角速度Y(°/s),角速度Z(°/s)\n",
         lambda n, t, x, y, z: f"{stamp(t, '%H:%M:%S.%f')},{x},{y},{z},0,1,0", 1),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", EXPORTS)
@@ -210,14 +210,14 @@ def steady(n, t, x, y, z):
         ("a.csv", "", shaking, "gravity"),
         ("a.csv", "time,ax,ay,az,aT\n", steady, "gravity removed"),
         ("a.csv", "Time (s),X (m/s^2),Y (m/s^2),Z (m/s^2)\n", shaking, "gravity"),
-        ("a.csv", "t,Linear Acceleration x,Linear Acceleration y,Linear Acceleration z\n", steady, "gravity removed"),
+        ("a.csv", "t" + "".join(f",Linear Acceleration {axis}" for axis in "xyz") + "\n", steady, "gravity removed"),
         ("a.csv", "t,FreeAcc_X,FreeAcc_Y,FreeAcc_Z\n", steady, "gravity removed"),
         ("a.csv", "t,Euler_X,Euler_Y,Euler_Z\n", steady, "orientation"),
         ("Gravity.csv", "time,z,y,x\n", steady, "gravity without the movement"),
         ("a.csv", "Time (s),X (µT),Y (µT),Z (µT)\n", steady, "magnetometer"),
         ("a.csv", actigraph("", epoch="00:00:15"), steady, "activity counts"),
     ],
-)  # fmt: skip
+)
 def test_what_is_not_raw_acceleration_is_refused_with_the_cause(file, header, row, cause, tmp_path):
     with pytest.raises(KinerepError, match=f"{file}.*{cause}"):
         load_recording(save(tmp_path / file, table(header, row, TIMES)))
@@ -273,3 +273,34 @@ def test_real_exports_read_as_their_publishers_describe():
         assert found["rate_hz"] == pytest.approx(expected["rate_hz"], rel=0.02), name
         assert found["samples"] == expected["samples"], name
         assert found["first_g"] == pytest.approx(expected["first_g"], abs=0.002), name
+
+
+def test_zeros_that_a_sleeping_logger_writes_are_a_gap(tmp_path):
+    def row(n, t, x, y, z):
+        return "0,0,0" if 100 <= n < 200 else f"{x},{y},{z}"
+
+    recording = load_recording(
+        save(tmp_path / "a.csv", table(actigraph(ACTIGRAPH_AXES), row, TIMES))
+    )
+    assert recording.gaps == ((100, 200),)
+    assert said(recording, "100 rows of zeros")
+
+
+def test_a_swing_without_gravity_is_not_silently_taken_for_g(tmp_path):
+    def row(n, t, x, y, z):
+        return f"{t},{t},{1.5 + 2 * np.sin(6 * t)},{2 * np.cos(6 * t)},0.1"
+
+    with pytest.raises(KinerepError, match="gravity"):
+        load_recording(save(tmp_path / "a.csv", table("time,seconds_elapsed,z,y,x\n", row, TIMES)))
+    assert said(
+        load_recording(save(tmp_path / "a.csv", table("time,t,z,y,x\n", row, TIMES))), "removed"
+    )
+
+
+@pytest.mark.parametrize(
+    "name", ["giro_de_tronco", "anti_gravity_squat", "linear_lunge", "accel_gyro"]
+)
+def test_a_file_named_for_its_exercise_is_still_acceleration(tmp_path, name):
+    assert_is_movement(
+        load_recording(save(tmp_path / f"{name}.csv", table("t,x,y,z\n", steady, TIMES))), 50
+    )

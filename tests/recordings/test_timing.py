@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from support.loggers import assert_is_movement, movement, native, said, save, table
 
 from kinerep.errors import KinerepError
 from kinerep.recordings.read import load_recording
+from support.loggers import assert_is_movement, movement, native, said, save, table
 
 TIMES = np.arange(1000) / 50
 
@@ -21,7 +21,7 @@ def read(tmp_path):
 @pytest.mark.parametrize(
     ("rate", "decimals"),
     [(12.5, 2), (51.2, 3), (51.2, 2), (60, 2), (80, 2), (104, 2), (128, 2), (128, 3), (833, 3), (1000, 3), (5, 1)],
-)  # fmt: skip
+)
 def test_a_rate_survives_rounded_timestamps(read, rate, decimals):
     times = np.arange(2000) / rate
     recording = read(times, times.round(decimals))
@@ -162,7 +162,7 @@ def test_rows_out_of_order_twice_over_or_reversed_are_put_right(read):
 
 @pytest.mark.parametrize(
     ("row", "wild"),
-    [(500, 1e12), (999, 1e12), (999, 86400), (0, -1e9), (500, -1e6), (500, 0), (0, 1e9)],
+    [(500, 1e12), (999, 1e12), (999, 86400), (0, -1e9), (500, -1e6), (500, 0), (0, 1.7e9)],
 )
 def test_one_wild_timestamp_is_refused_by_its_line(read, row, wild):
     stamps = TIMES.copy()
@@ -173,7 +173,7 @@ def test_one_wild_timestamp_is_refused_by_its_line(read, row, wild):
 
 
 def test_two_recordings_pasted_together_are_not_taken_for_a_wrap(read):
-    with pytest.raises(KinerepError, match="line 1002.*joined"):
+    with pytest.raises(KinerepError, match=r"line 1002.*joined"):
         read(np.r_[TIMES, TIMES])
 
 
@@ -199,7 +199,7 @@ def test_timestamps_win_over_a_banner_with_a_warning(tmp_path):
     "banner",
     ["# fs=12.5", "Sampling Rate (Hz),12.5", "rate_hz: 12.5", "Abtastrate;12,5 Hz", "interval: 80 ms",
      "Baud rate: 9600\nLow-pass filter at 5 Hz\nODR 12.5Hz"],
-)  # fmt: skip
+)
 def test_a_rate_is_found_in_a_banner(tmp_path, banner):
     text = table(banner + "\nx,y,z\n", lambda n, t, x, y, z: f"{x},{y},{z}", np.arange(99) / 12.5)
     assert_is_movement(load_recording(save(tmp_path / "a.csv", text)), 12.5)

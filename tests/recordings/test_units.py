@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from support.loggers import G, assert_is_movement, said, save, table
 
 from kinerep.errors import KinerepError
 from kinerep.recordings.read import load_recording
+from support.loggers import G, assert_is_movement, said, save, table
 
 TIMES = np.arange(500) / 50
 
@@ -30,12 +30,12 @@ def read(tmp_path):
     [("", 1, "g"), ("", G, "m/s2"), ("", 1000, "mg"), (" [G]", 1, "g"), ("_mg", 1000, "mg"), (" (m/s²)", G, "m/s2"),
      (" m/s^2", G, "m/s2"), ("_ms2", G, "m/s2"), (" (m s^-2)", G, "m/s2"), ("", 16384, "16384 counts/g"),
      (" (LSB)", 1024, "1024 counts/g"), (" (counts)", 4096, "4096 counts/g")],
-)  # fmt: skip
+)
 def test_each_unit_gives_the_same_acceleration(read, unit, scale, name):
     recording = read(unit, scale)
     assert recording.units == name
     assert_is_movement(recording, 50)
-    assert said(recording, "--units") == ("counts" in name)
+    assert said(recording, "--units") == ("counts" in name or (unit, name) == ("", "mg"))
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,8 @@ def _shared_grid(streams: list[Stream], notes: list[str]) -> _Grid:
         raise KinerepError(
             f"{last_in.place}: {last_in.title} begin {start - end:,.1f} s after {first_out.title} "
             f"of {first_out.place} end, so they are not one recording by one clock. Give files "
-            "that were recorded together. If they began together, add --columns time=none --rate HZ."
+            "that were recorded together. If they began together, add "
+            "--columns time=none --rate HZ."
         )
     places = " and ".join(dict.fromkeys(stream.place for stream in streams))
     if len({stream.place for stream in streams}) > 1 and not all(
@@ -103,14 +104,11 @@ def _check_size(streams: list[Stream], grid: _Grid, channels: int) -> None:
     measured = max(len(stream.values) for stream in streams)
     days = grid.samples / grid.rate_hz / 86400
     if (grid.samples - 10 * measured) * channels > limits.GAP_VALUES:
-        gaps = next(
-            (note for s in streams for note in s.notes if " in all (" in note),
-            f"{streams[0].place}:",
-        )
+        widest = max(streams, key=lambda stream: len(stream.timing.gaps))
         raise KinerepError(
-            f"{gaps.removesuffix(' No window is built across a gap.')} Its {measured:,} samples are spread over "
-            f"{24 * days:,.1f} hours, and that much empty time is past the limit. Split the file "
-            "at its gaps, or correct its times."
+            f"{widest.widest_gap}: {measured:,} samples are spread over {24 * days:,.1f} hours, "
+            "and that much empty time is past the limit. Split the file at its gaps, or correct "
+            "its times."
         )
     if grid.samples * channels > limits.VALUES or days > limits.SPAN_DAYS:
         raise KinerepError(

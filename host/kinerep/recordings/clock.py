@@ -1,6 +1,5 @@
 """From a column of timestamps to seconds that only go forward."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,7 +48,8 @@ def read_clock(
         except _Unusable as error:
             if not (rate or (stated and column.counter)):
                 raise KinerepError(
-                    f"{error} Correct the file, or give --rate HZ to read the rows as evenly spaced."
+                    f"{error} Correct the file, or give --rate HZ to read the rows as evenly "
+                    "spaced."
                 ) from error
             notes.append(f"{error} The rows were read as evenly spaced at {stated:g} Hz.")
             times = np.arange(len(times), dtype=np.float64)
@@ -83,17 +83,17 @@ def _follow(
     step = rough_step(times)
     if not step > 0:
         raise _Unusable(f"{table.place}: {title} does not advance.")
-    unit = _unit(table, column, float(np.median(times[:9])), step, stated, notes)
+    first = float(np.median(times[:9]))
+    step = _step_while_awake(times, column, first) or step
+    unit = _unit(table, column, first, step, stated, notes)
     if (steps := np.diff(times)).min() < 0:
-        times = _unwrapped(
-            times,
-            steps,
-            step,
-            unit,
-            lambda rows: notes.append(
-                f"{table.place}: {title} wraps round ({listed(lines[rows], table.row_word)}), and was continued."
-            ),
-        )
+        period, wraps = _wraps(times, steps, step, unit)
+        if len(wraps):
+            turns = np.zeros(len(times))
+            turns[wraps] = period
+            times = times + np.cumsum(turns)
+            where = listed(lines[wraps], table.row_word)
+            notes.append(f"{table.place}: {title} wraps round ({where}), and was continued.")
         steps = np.diff(times)
     _check_leaps(table, steps, unit, lines)
     if steps.min() <= 0:
@@ -102,9 +102,8 @@ def _follow(
     del steps
     seconds = times - times[0]
     seconds *= unit
-    if column.counter and stated:
-        if np.median(np.diff(times)) != 1 or (np.diff(times) != 1).mean() > 0.25:
-            raise _Unusable(f"{table.place}: {title} does not count samples one by one.")
+    if column.counter and (np.diff(times) != 1).mean() > 0.25:
+        raise _Unusable(f"{table.place}: {title} does not count samples one by one.")
     timing = measure_timing(seconds, float(times[0]) * unit)
     if timing is None:
         if stated and not rate:
@@ -130,6 +129,14 @@ def _follow(
     return Clock(timing, order, True)
 
 
+def _step_while_awake(times: Times, column: TimeColumn, first: float) -> float | None:
+    """The usual step, if it is plainly one between samples, however much longer the pauses are."""
+    usual = float(np.median(np.diff(times[:10_000])))
+    shown = unit_shown(first, usual) if usual > 0 else None
+    unit = column.unit_s or (shown[0] if shown and not shown[1] else 0)
+    return usual if 0.004 < usual * unit < 0.5 and rough_step(times) * unit > 0.5 else None
+
+
 def _unit(
     table: Table,
     column: TimeColumn,
@@ -139,60 +146,53 @@ def _unit(
     notes: list[str],
 ) -> float:
     """The seconds in one unit of the column."""
-    title = table.title(column.index)
+    subject = f"{table.place}: {table.title(column.index)}"
     if column.counter:
         if not stated:
             raise KinerepError(
-                f"{table.place}: {title} numbers the samples, and nothing states their rate. Give --rate HZ."
+                f"{subject} numbers the samples, and nothing states their rate. Give --rate HZ."
             )
         return 1 / stated
     if column.unit_s and is_usable_step(step * column.unit_s):
         return column.unit_s
-    shown = None if column.dated else unit_shown(first, step)
-    if shown and column.unit_s is None and (not stated or 0.5 < step * shown[0] * stated < 2):
-        if shown[1] and not stated:
-            notes.append(
-                f"{table.place}: {title} has no unit, and was read as {shown[1]}, which gives about "
-                f"{1 / (step * shown[0]):.3g} Hz. If that is wrong, give --rate HZ."
-            )
-        return shown[0]
-    if shown and not shown[1] and first > 1e4:
-        notes.append(
-            f"{table.place}: {title} holds dates in another unit than it says; their size settled it."
-        )
-        return shown[0]
+    unit, guess = (None if column.dated else unit_shown(first, step)) or (None, "")
+    if unit and not guess and column.unit_s is None:
+        return unit
+    if unit and not guess and first > 1e4:
+        notes.append(f"{subject} holds dates in another unit than it says; their size settled it.")
+        return unit
     if stated and not column.dated:
-        return 1 / (step * stated)
+        return unit if unit and 0.7 < step * unit * stated < 1.4 else 1 / (step * stated)
+    if unit and column.unit_s is None:
+        notes.append(
+            f"{subject} has no unit, and was read as {guess}, which gives about "
+            f"{1 / (step * unit):.3g} Hz. If that is wrong, give --rate HZ."
+        )
+        return unit
     raise _Unusable(
-        f"{table.place}: {title} goes up by {step:.6g} from row to row, which does not settle a "
-        f"rate between {limits.LOWEST_RATE_HZ:g} and {limits.HIGHEST_RATE_HZ:g} Hz."
+        f"{subject} goes up by {step:.6g} from row to row, which does not settle a rate between "
+        f"{limits.LOWEST_RATE_HZ:g} and {limits.HIGHEST_RATE_HZ:g} Hz."
     )
 
 
-def _unwrapped(
-    times: Times, steps: Times, step: float, unit: float, report: Callable[[NDArray[np.intp]], None]
-) -> Times:
-    """Undo the overflow of a binary or decimal counter, or of a clock's minute, hour or day."""
+def _wraps(times: Times, steps: Times, step: float, unit: float) -> tuple[float, NDArray[np.intp]]:
+    """The period of a counter or a clock that overflows, and the rows at which it has."""
     falls = np.flatnonzero(steps < -min(50 * step, _DISORDER_S / unit))
-    powers = 2.0 ** np.arange(7, 65)
-    clocks = np.array([60, 3600, 43200, 86400]) / unit
-    periods = np.concatenate([powers, powers / 1e3, powers / 1e6, 10.0 ** np.arange(2, 11), clocks])
     if not len(falls):
-        return times
+        return 0.0, falls
+    powers = 2.0 ** np.arange(7, 65)
+    minute, hour, *days = np.array([60, 3600, 43200, 86400]) / unit
+    decimal = 10.0 ** np.arange(2, 11)
+    periods = np.concatenate([powers, powers / 1e3, powers / 1e6, decimal, [minute, hour], days])
     # A true wrap lands a few steps on. Another run of the logger is unlikely to.
     landing = (periods + np.median(steps[falls])) / step
-    slack = np.where((periods > 5000 * step) & np.isin(periods, [*powers, *clocks[2:]]), 100, 4)
-    fitting = (
-        (landing > 0) & (landing < slack) & ((periods > np.ptp(times)) | (periods == clocks[1]))
-    )
+    slack = np.where((periods > 5000 * step) & np.isin(periods, [*powers, *days]), 100, 4)
+    within = (periods > np.ptp(times)) | (periods == hour)  # Summer time ends so, too.
+    fitting = (landing > 0) & (landing < slack) & within
     if not fitting.any():
-        return times
-    period = periods[fitting][np.argmin(np.abs(landing[fitting] - 1))]
-    wraps = falls[(steps[falls] < -period / 2) & (steps[falls] >= -period)]
-    turns = np.zeros(len(times))
-    turns[wraps + 1] = period
-    report(wraps + 1)
-    return times + np.cumsum(turns)
+        return 0.0, falls[:0]
+    period = float(periods[fitting][np.argmin(np.abs(landing[fitting] - 1))])
+    return period, falls[(steps[falls] < -period / 2) & (steps[falls] >= -period)] + 1
 
 
 def _check_leaps(table: Table, steps: Times, unit: float, lines: Lines) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -57,7 +58,7 @@ def find_axes(table: Table) -> list[Axes]:
             units = {headings[index].unit for index in indices} - {None}
             if len(units) > 1 and heading.kind is Kind.ACCELERATION:
                 raise KinerepError(
-                    f"{table.place}: the axes {titles(table, indices)} differ in unit. Correct the header."
+                    f"{table.place}: {titles(table, indices)} differ in unit. Correct the header."
                 )
             unit = min(filter(None, units), default=None)
             twins = len(xs) > 1 and len({headings[index].unit for index in xs}) == 1
@@ -78,7 +79,7 @@ def find_sensor_column(table: Table) -> int | None:
     for index, key in enumerate(keys):
         if _SENSOR_COLUMN.fullmatch(key) or key in ("id", "address", "mac", "location", "position"):
             names = table.column(index)
-            changes = sum(a != b for a, b in zip(names, names[1:], strict=False))
+            changes = sum(a != b for a, b in pairwise(names))
             alternates = 1 < len(set(names)) <= min(limits.SENSORS, changes / 4)
             if alternates or (
                 key.startswith(("sensor", "device")) and len(set(names)) <= limits.SENSORS

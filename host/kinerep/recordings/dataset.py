@@ -189,7 +189,7 @@ def _entries(folder: Path, sheet: Path, labels: Sequence[Label], options: Option
 
 
 def _options(labels: Sequence[Label], sheet: Path, defaults: Options) -> Options:
-    given = {}
+    given: dict[str, str] = {}
     for name in ("rate", "units", "columns"):
         for label in labels:
             if (value := _extra(label, name)) and given.setdefault(name, value) != value:

@@ -107,8 +107,8 @@ class _Reader:
         short = len(last) < self.fewest
         if not short and column in self.numeric:
             decimals = [_decimals(row[column]) for row in self.shape.preview[:-1]]
-            fixed = len(decimals) >= 20 and len(set(decimals)) == 1
-            short = fixed and _decimals(last[column]) < decimals[0]
+            telling = len(decimals) >= (20 if len(set(decimals)) == 1 else 200)
+            short = telling and _decimals(last[column]) < min(decimals)
         if not (short and any(last)) or last[0].startswith(("#", "//", "```")):
             return text + "\n"
         line += text.count("\n")

@@ -1,4 +1,4 @@
-"""JSON and CBOR as a table: Edge Impulse's samples, a list of records, or a list for each column."""
+"""JSON and CBOR as a table: Edge Impulse's samples, a list of records, or lists by column."""
 
 import json
 import re

@@ -15,7 +15,7 @@ def frame_table(frame: pd.DataFrame, place: str, banner: str = "", stem: str = "
         raise NoAcceleration(f"{place}: holds no samples.")
     if frame.shape[1] > limits.COLUMNS:
         raise KinerepError(
-            f"{place}: has more than {limits.COLUMNS} columns, which is the limit. Samples go in rows."
+            f"{place}: has more than {limits.COLUMNS} columns, the limit. Samples go in rows."
         )
     nameless = all(isinstance(name, int | np.integer) for name in frame.columns)
     headings = [

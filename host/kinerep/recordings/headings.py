@@ -85,7 +85,7 @@ def parse_heading(text: str) -> Heading:
             kind = Kind.ACCELERATION
         sensor = (native[1].strip(),) if native[1] else ()
         return Heading(kind, "xyz".index(native[3]), unit, sensor, native=True)
-    words, axis = _without_axis(words_of(name))
+    words, axis = _without_axis(words_of(name.replace("gF", "gf")))
     return _describe(words, axis, unit)
 
 
@@ -96,7 +96,9 @@ def parse_name(text: str) -> Heading:
     )
     heading = _describe([w for w in words_of(text[:200]) if len(w) > 1], None, None)
     letters = [word for word in words_of(text[:200]) if len(word) == 1]
-    return Heading(heading.kind, sensor=(*heading.sensor, *letters), variant=heading.variant)
+    return Heading(
+        heading.kind, sensor=(*heading.sensor, *letters), variant=heading.variant, bare=heading.bare
+    )
 
 
 def _only_qualifies(prefix: str) -> bool:

@@ -48,7 +48,7 @@ class Health:
             shown += messages[:_SHOWN]
             if messages[_SHOWN:]:
                 shown.append(
-                    f"There are {len(messages) - _SHOWN} more like that. `kinerep inspect` lists them."
+                    f"{len(messages) - _SHOWN} more like that. `kinerep inspect` lists them."
                 )
         return shown
 
@@ -119,7 +119,7 @@ def clipping(recording: Recording, place: str) -> Iterator[Finding]:
 
 
 def _seconds_by_class(entries: Iterable[Entry]) -> dict[str, dict[str, float]]:
-    totals: dict[str, Counter[str]] = defaultdict(Counter)
+    totals: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for entry in entries:
         rate = entry.recording.rate_hz
         names = [OTHER, *sorted({span.exercise for span in entry.spans} - {OTHER, IGNORE}), IGNORE]
@@ -130,7 +130,7 @@ def _seconds_by_class(entries: Iterable[Entry]) -> dict[str, dict[str, float]]:
             classes[first:stop] = names.index(IGNORE)
         for name, samples in zip(names[:-1], np.bincount(classes), strict=False):
             if samples:
-                totals[name].update({entry.subject: int(samples) / rate})  # type: ignore[dict-item]
+                totals[name][entry.subject] += int(samples) / rate
     order = sorted(totals, key=lambda name: (name == OTHER, name))
     return {name: dict(sorted(totals[name].items())) for name in order}
 
@@ -210,9 +210,9 @@ def _sensor_findings(dataset: Dataset) -> Iterator[Finding]:
         whose = "the sensor" if lone else f"the sensor {odd.sensor}"
         yield Finding(
             "mounting",
-            f"Subject {odd.subject}: {whose} seems mounted differently in {_some(odd.files)}. Gravity points "
-            f"{odd.degrees:.0f} degrees from where it does for anyone else. If it was turned, "
-            "turn it back in a columns cell of labels.csv, such as -ax,-ay,az.",
+            f"Subject {odd.subject}: {whose} seems mounted differently in {_some(odd.files)}. "
+            f"Gravity points {odd.degrees:.0f} degrees from where it does for anyone else. If it "
+            "was turned, turn it back in a columns cell of labels.csv, such as -ax,-ay,az.",
         )
 
 

@@ -78,7 +78,7 @@ def sheet_text(sheet: Sheet, labels: Sequence[Label]) -> str:
         if value is None:
             return ""
         if role in ("start", "end"):
-            text = f"{value / _seconds_in(heading):.6f}".rstrip("0").rstrip(".")
+            text = f"{float(value) / _seconds_in(heading):.6f}".rstrip("0").rstrip(".")
             return text.replace(".", ",") if sheet.delimiter == ";" else text
         return _inert(str(value))
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -121,7 +122,7 @@ def _one_spelling(labels: list[Label], role: str, place: Path, notes: list[str])
         if name is not None:
             spellings[name_key(name)][name] = count
     reserved = {"exercise": OTHER, "technique": CORRECT}.get(role)
-    chosen = {}
+    chosen: dict[str, Any] = {}
     for key, counts in spellings.items():
         best = key if key == reserved else max(counts, key=lambda n: (counts[n], n == key, n))
         chosen |= {name: best for name in counts if name != best}
@@ -131,6 +132,6 @@ def _one_spelling(labels: list[Label], role: str, place: Path, notes: list[str])
     return [
         replace(label, **{role: chosen[name]})
         if (name := getattr(label, role)) in chosen
-        else label  # type: ignore[arg-type]
+        else label
         for label in labels
     ]

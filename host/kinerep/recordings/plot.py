@@ -22,10 +22,11 @@ MOST_PANELS = 24
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _COLUMNS = 1500  # About one for each pixel.
 _MOST_CLASSES_NAMED = 40
+_MOST_SPANS_NAMED = 40
 
 
 def plot_entries(entries: Sequence[Entry], path: str | os.PathLike[str]) -> int:
-    """Draw a panel for each sensor of each entry, and return how many entries there was room for."""
+    """Draw a panel for each sensor of each entry, and return how many entries had room."""
     format = Path(path).suffix.lower().lstrip(".")
     if format not in _FORMATS:
         raise KinerepError(
@@ -94,17 +95,19 @@ def _draw_panel(axes: Axes, entry: Entry, sensor: int, colours: dict) -> None:
             edgecolor="white",
             zorder=0,
         )
-        if span.end - span.start > recording.duration_s / 8:
-            text = span.exercise + (f", {span.technique}" if span.technique else "")
-            middle = (span.start + span.end) / 2
+        share = (span.end - span.start) / recording.duration_s
+        if share > 0.012 and len(entry.spans) <= _MOST_SPANS_NAMED:
+            wide = share > 0.125
+            text = span.exercise + (f", {span.technique}" if span.technique and wide else "")
             axes.text(
-                middle,
+                (span.start + span.end) / 2,
                 0.98,
-                shorten(text, 30),
+                shorten(text, 30 if wide else 18),
                 transform=axes.get_xaxis_transform(),
+                rotation=0 if wide else 90,
                 ha="center",
                 va="top",
-                size=8,
+                size=8 if wide else 7,
                 parse_math=False,
             )
     parts = (entry.file, entry.subject, recording.sensors[sensor] if recording.sensors[1:] else "")

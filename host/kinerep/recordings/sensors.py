@@ -42,19 +42,22 @@ def sensors_of(
     for stream in streams:
         groups[(*stream.origin, *stream.heading.sensor)].append(stream)
     found, failures = {}, []
+    labelled = any(stream.heading.kind is Kind.ACCELERATION for stream in streams)
     for words, group in groups.items():
+        kinds = {stream.heading.kind for stream in group}
         try:
             found[words] = _acceleration(group, units, notes, trusted)
-        except NoAcceleration as error:
-            if (
-                any(s.heading.native and s.heading.kind is Kind.ACCELERATION for s in group)
-                and len(groups) > 1
-            ):
+        except KinerepError as error:
+            asked_for = any(
+                s.named or (s.heading.native and s.heading.kind is Kind.ACCELERATION) for s in group
+            )
+            bystander = labelled and Kind.ACCELERATION not in kinds
+            if asked_for or not (isinstance(error, NoAcceleration) or bystander):
                 raise
-            failures.append((any(s.heading.kind is Kind.ACCELERATION for s in group), error))
+            failures.append((len(kinds & {Kind.ACCELERATION, Kind.UNKNOWN, Kind.LINEAR}), error))
     if not found:
         raise max(failures, key=lambda failure: failure[0])[1]
-    notes += [f"Left out {error}" for claimed, error in failures if claimed]
+    notes += [f"Left out {error}" for candidates, error in failures if candidates]
     if len(found) > limits.SENSORS:
         raise KinerepError(
             f"{streams[0].place}: has {len(found)} sensors, and the limit is {limits.SENSORS}. "
@@ -141,7 +144,8 @@ def _acceleration(
             )
             rival = others[0].title if others[0].place == stream.place else others[0].place
             notes.append(
-                f"{stream.place}: read {which}{stream.title}, rather than {rival}. --columns chooses another."
+                f"{stream.place}: read {which}{stream.title}, rather than {rival}. "
+                "--columns chooses another."
             )
         np.divide(stream.values, np.float32(scale), out=stream.values)
         return stream, scale
@@ -190,9 +194,17 @@ def _scale(stream: Stream, units: str | None, notes: list[str], trusted: bool) -
     shown = scale_shown(pull, counts=counts)
     subject = f"{stream.place}: {stream.title}"
     if stated is None:
-        if shown is None:
+        # Hard exercise in g and acceleration without gravity in m/s2 can look alike.
+        doubtful = shown == 1 and not pull.is_plainly(1) and not stream.heading.native
+        if shown is None or (doubtful and stream.often_linear):
             raise _no_unit(subject, stream, pull, counts)
-        if shown not in PER_G.values() or (shown != 1 and stream.heading.native):
+        if doubtful:
+            notes.append(
+                f"{subject} have no unit, and were read as g, though gravity is not plain in them "
+                f"({pull.size:.2g}). Check that it was not removed; --units g confirms that."
+            )
+        maybe_counts = shown == PER_G["mg"] and pull.whole_numbers
+        if shown not in PER_G.values() or maybe_counts or (shown != 1 and stream.heading.native):
             notes.append(
                 f"{subject} were read as {name_of(shown)}, since gravity measures {pull.size:.4g} "
                 "in them. If that is wrong, give --units."
@@ -222,7 +234,7 @@ def _scale(stream: Stream, units: str | None, notes: list[str], trusted: bool) -
 
 
 def _no_unit(subject: str, stream: Stream, pull: Pull, counts: bool) -> KinerepError:
-    if pull.size < 0.5 or pull.steadiness < 0.6:
+    if (pull.size < 5 or pull.steadiness < 0.6) and not (counts and pull.steadiness > 0.3):
         other = ", or they are a gyroscope's" if stream.heading.kind is Kind.UNKNOWN else ""
         return NoAcceleration(
             f"{subject} have a steady part of {pull.size:.2g}, which is not gravity in any unit. "

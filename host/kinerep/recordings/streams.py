@@ -23,6 +23,7 @@ from kinerep.recordings.table import NoAcceleration, Options, Rows, Table, Wante
 from kinerep.recordings.time_columns import TimeColumn, find_times, time_column
 from kinerep.recordings.timing import Timing
 
+_LIKE_ACCELERATION = (Kind.GRAVITY, Kind.LINEAR)
 _ABSURD = 1e9  # No unit makes this a measurement.
 _EPOCH_PERIOD = re.compile(r"(?i)epoch period[^\d\n]*(?!00:00:00)\d\d:\d\d:\d\d")
 
@@ -37,7 +38,9 @@ class Stream:
     timing: Timing
     timed: bool  # By the source's own clock.
     notes: list[str]  # They matter only if the stream is used.
-    guessed: bool = False  # Its columns have no names.
+    widest_gap: str  # The place to look if it spans too long.
+    guessed: bool  # Its columns have no names.
+    often_linear: bool  # Its logger saves acceleration without gravity in the same shape.
     named: bool = False  # The user gave its origin as the sensor's name.
 
 
@@ -45,18 +48,15 @@ def streams_of(table: Table, options: Options, notes: list[str]) -> list[Stream]
     """Every stream in ``table`` that a recording could use."""
     if _EPOCH_PERIOD.search(table.banner):
         raise NoAcceleration(
-            f"{table.place}: holds activity counts for each epoch, not samples. Export the raw data."
+            f"{table.place}: holds activity counts for each epoch, not samples. Export raw data."
         )
     all_axes, chosen_time = (
         chosen_columns(table, options.columns) if options.columns else (find_axes(table), None)
     )
-    all_axes = [_named(axes, parse_name(table.stem), weak=True) for axes in all_axes]
+    all_axes = [_as_file_is_named(axes, table.stem) for axes in all_axes]
     usable = [axes for axes in all_axes if axes.heading.kind is not Kind.OTHER]
     if not usable:
-        raise NoAcceleration(
-            f"{table.place}: {titles(table, all_axes[0].indices)} hold {Kind.OTHER.value}, not "
-            "acceleration with gravity. Export the accelerometer, or choose it with --columns X,Y,Z."
-        )
+        raise _not_acceleration(table, all_axes[0])
     taken = {index for axes in usable for index in axes.indices}
     if chosen_time is None:
         times = find_times(table, taken)
@@ -78,26 +78,30 @@ def streams_of(table: Table, options: Options, notes: list[str]) -> list[Stream]
     for index in wanted.dates:
         rows.columns[index] = stamps.likelier_order(rows.columns[index])
     parts = list(_parts(table, rows, by_sensor))
-    return _streams(table, timed, parts, options.rate)
+    return _streams(table, timed, parts, options.rate, notes)
 
 
-def _named(axes: Axes, name: Heading, weak: bool) -> Axes:
-    """Let the name of a file or sensor say what bare x, y and z are."""
-    heading = axes.heading
-    kind = heading.kind
-    # A file's name may be an exercise's, so it counts only where the samples could mislead.
-    telling = name.kind in (Kind.GYROSCOPE, Kind.MAGNETOMETER, Kind.GRAVITY) or not weak
-    if weak and name.kind is Kind.GRAVITY:
-        telling = not name.sensor or heading.unit is not None
-    if heading.native or axes.guessed or name.kind is Kind.UNKNOWN or not telling:
-        pass
-    elif kind is Kind.UNKNOWN or (
-        kind is Kind.ACCELERATION and heading.bare and name.kind in (Kind.GRAVITY, Kind.LINEAR)
-    ):
-        kind = name.kind
-    return replace(
-        axes, heading=replace(heading, kind=kind, variant=heading.variant + name.variant)
+def _as_named(axes: Axes, name: Heading) -> Axes:
+    """Let the name of a sensor say what bare x, y and z are."""
+    heading = replace(axes.heading, variant=axes.heading.variant + name.variant)
+    unsaid = heading.kind is Kind.UNKNOWN or (
+        heading.bare and heading.kind is Kind.ACCELERATION and name.kind in _LIKE_ACCELERATION
     )
+    if unsaid and name.kind is not Kind.UNKNOWN:
+        heading = replace(heading, kind=name.kind)
+    return replace(axes, heading=heading)
+
+
+def _as_file_is_named(axes: Axes, stem: str) -> Axes:
+    """A file may be named for its exercise, so only a name that a logger would give counts."""
+    name = parse_name(stem)
+    loggers = {
+        Kind.GYROSCOPE: "gyro" in stem.lower() and "acc" not in stem.lower(),
+        Kind.MAGNETOMETER: "magnet" in stem.lower() and "acc" not in stem.lower(),
+        Kind.GRAVITY: not name.sensor or "_Gravity" in stem,
+        Kind.LINEAR: not name.bare,
+    }
+    return _as_named(axes, name if loggers.get(name.kind) else replace(name, kind=Kind.UNKNOWN))
 
 
 def _time_for(axes: Axes, times: list[TimeColumn], taken: set[int]) -> TimeColumn | None:
@@ -133,34 +137,38 @@ def _streams(
     timed: list[tuple[Axes, TimeColumn | None]],
     parts: list[tuple[str, Rows]],
     rate: float | None,
+    notes: list[str],
 ) -> list[Stream]:
     streams: list[Stream] = []
     failures: list[KinerepError] = []
     for part, rows in parts:
         clocks: dict[tuple[TimeColumn | None, bytes], tuple[Clock, list[str]]] = {}
         for axes, column in timed:
-            axes = _named(axes, parse_name(part), weak=False)
+            axes = _as_named(axes, parse_name(part))
             try:
                 stream = _stream(table, axes, column, rows, rate, clocks)
             except KinerepError as error:
                 # What kinerep can do without is no reason to refuse the file.
-                needed = axes.heading.kind in (Kind.ACCELERATION, Kind.UNKNOWN)
-                if needed and not (isinstance(error, NoAcceleration) and len(parts) > 1):
+                if axes.heading.kind not in (Kind.ACCELERATION, Kind.UNKNOWN):
+                    failures.append(_not_acceleration(table, axes))
+                elif isinstance(error, NoAcceleration):
+                    failures.append(error)
+                    notes += [f"Left out {error}"] * (not part)
+                else:
                     raise
-                failures.append(
-                    NoAcceleration(
-                        f"{error}"
-                        if needed
-                        else f"{table.place}: {titles(table, axes.indices)} hold {axes.heading.kind.value}, and "
-                        "kinerep needs acceleration with gravity. Give the accelerometer's file."
-                    )
-                )
             else:
                 title = f"{stream.title} of {part!r}" if part else stream.title
                 streams.append(replace(stream, origin=parse_name(part).sensor, title=title))
     if not streams:
         raise failures[0]
     return streams
+
+
+def _not_acceleration(table: Table, axes: Axes) -> NoAcceleration:
+    return NoAcceleration(
+        f"{table.place}: {titles(table, axes.indices)} hold {axes.heading.kind.value}. kinerep "
+        "needs acceleration with gravity. Export that, or choose it with --columns X,Y,Z."
+    )
 
 
 def _stream(
@@ -171,48 +179,61 @@ def _stream(
     rate: float | None,
     clocks: dict[tuple[TimeColumn | None, bytes], tuple[Clock, list[str]]],
 ) -> Stream:
-    title, lines, notes = titles(table, axes.indices), rows.lines, []
+    notes: list[str] = []
     values = np.stack([rows.columns[index] for index in axes.indices], axis=1)
     if axes.signs != (1, 1, 1):
         values *= np.array(axes.signs, np.float32)
     times = rows.columns[column.index] if column else np.arange(len(values), dtype=np.float64)
-    valid = np.abs(times) < 1e30
-    for index in axes.indices:
-        valid &= np.abs(rows.columns[index]) < _ABSURD
-    if valid.sum() >= 2 and not values[valid.argmax()].any():
-        # A logger of several sensors writes zeros until each has reported.
-        lead = int((values.any(axis=1) & valid).argmax())
-        if axes.heading.kind is Kind.ACCELERATION and not axes.heading.native and 0 < lead < 20:
-            notes.append(
-                f"{table.place}: left out the zeros before the first sample ({listed(lines[:lead], table.row_word)})."
-            )
-            rows = replace(rows, damaged=[*rows.damaged, *lines[:lead]])
-            valid[:lead] = False
-    if not valid.any():
-        raise NoAcceleration(
-            f"{table.place}: no row has numbers in all of {title}"
-            f"{f' and {table.title(column.index)}' if column else ''}. Choose others with --columns."
-        )
-    if not valid.all():
-        if len(empty := np.setdiff1d(lines[~valid], rows.damaged)):
-            notes.append(
-                f"{table.place}: passed over {counted(len(empty), 'row')} without a time or a "
-                f"number in all of {title} ({listed(empty, table.row_word)})."
-            )
-        values, times, lines = values[valid], times[valid], lines[valid]
-    key = (column, np.packbits(valid).tobytes())
+    lines, measured = rows.lines, _measured(table, axes, column, rows, notes)
+    if not measured.all():
+        values, times, lines = values[measured], times[measured], lines[measured]
+    key = (column, np.packbits(measured).tobytes())
     if key not in clocks:
         remarks: list[str] = []
         clocks[key] = read_clock(table, column, times, lines, values, rate, remarks), remarks
     clock, remarks = clocks[key]
+    gaps, positions = clock.timing.gaps, clock.timing.positions
+    widest = gaps[np.argmax(positions[gaps + 1] - positions[gaps])] + 1 if len(gaps) else 0
     return Stream(
-        table.place,
-        title,
-        axes.heading,
-        (),
-        values[clock.order],
-        clock.timing,
-        clock.shared,
-        notes + remarks,
-        axes.guessed,
+        place=table.place,
+        title=titles(table, axes.indices),
+        heading=axes.heading,
+        origin=(),
+        values=values[clock.order],
+        timing=clock.timing,
+        timed=clock.shared,
+        notes=notes + remarks,
+        widest_gap=table.at(lines[clock.order][widest]),
+        guessed=axes.guessed,
+        often_linear="seconds_elapsed" in table.headings,
     )
+
+
+def _measured(
+    table: Table, axes: Axes, column: TimeColumn | None, rows: Rows, notes: list[str]
+) -> NDArray[np.bool_]:
+    """The rows that have a time and all three axes."""
+    title = titles(table, axes.indices) + (f" and {table.title(column.index)}" if column else "")
+    filled = np.logical_and.reduce([np.abs(rows.columns[i]) < _ABSURD for i in axes.indices])
+    if column:
+        filled &= np.abs(rows.columns[column.index]) < 1e30
+    if not filled.any():
+        raise NoAcceleration(
+            f"{table.place}: no row has numbers in all of {title}. Choose others with --columns."
+        )
+    if len(empty := np.setdiff1d(rows.lines[~filled], rows.damaged)):
+        notes.append(
+            f"{table.place}: passed over {counted(len(empty), 'row')} without a number in each of "
+            f"{title} ({listed(empty, table.row_word)})."
+        )
+    if axes.heading.kind is not Kind.ACCELERATION or axes.heading.native:
+        return filled
+    # Loggers write zeros before a sensor first reports, and while it sleeps.
+    zero = filled & np.logical_and.reduce([rows.columns[i] == 0 for i in axes.indices])
+    if not 0 < zero.sum() < filled.sum() - 1:
+        return filled
+    notes.append(
+        f"{table.place}: passed over {counted(zero.sum(), 'row')} of zeros, which no "
+        f"accelerometer measures ({listed(rows.lines[zero], table.row_word)})."
+    )
+    return filled & ~zero

@@ -16,6 +16,7 @@ _MARKS = (
 )
 _OTHER_SCRIPTS = ["cp1251", "gbk", "cp932", "cp949", "cp950", "cp1253"]
 _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_RARE_IN_WESTERN = re.compile("[\ufffd\u0192\u2020\u2021\u02c6\u2030\u00a4\u00a6\u00ac]")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
 
@@ -41,9 +42,10 @@ def encoding_of(head: bytes, place: str) -> str:
     strays = _STRAY_BYTES.findall(text.rstrip("\n")[: -3 if len(head) > 1 << 20 else None])
     if not strays:
         return "utf-8"
-    if sum(len(run) for run in strays) < 1.6 * len(strays):  # Accents come one at a time.
-        return "cp1252"
-    return _likeliest_code_page(head)
+    # Western accents come one or two at a time; other scripts fill whole words.
+    runs = [run.encode("utf-8", "surrogateescape").decode("cp1252", "replace") for run in strays]
+    western = sum(len(run) <= 2 and not _RARE_IN_WESTERN.search(run) for run in runs)
+    return "cp1252" if western >= 0.8 * len(runs) else _likeliest_code_page(head)
 
 
 def _likeliest_code_page(head: bytes) -> str:

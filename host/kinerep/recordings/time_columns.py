@@ -21,7 +21,8 @@ _COUNTER = re.compile(
     r"count(er)?\b|packet|sample|index|idx|seq|frame|unnamed|^(n|i|no|nr|id|row)$"
 )
 _RATE = re.compile(
-    r"(?:rate|freq\w*|\bfs|\bodr|\bat|sampl\w+)\W{0,4}(?:in )?(?:hz\W{0,4})?(\d+(?:[.,]\d+)?)\s*(k?hz)?"
+    r"(?:rate|freq\w*|\bfs|\bodr|\bat|sampl\w+)\W{0,4}(?:in )?(?:hz\W{0,4})?"
+    r"(\d+(?:[.,]\d+)?)\s*(k?hz)?"
 )
 _INTERVAL = re.compile(
     r"(?:interval|period)[\W_]{0,3}(?:(ms|s)\W{1,4})?(\d+(?:[.,]\d+)?) ?(ms|s\b)?"
@@ -55,10 +56,11 @@ def find_times(table: Table, taken: set[int]) -> list[TimeColumn]:
             continue
         column, name = time_column(table, index), " ".join(words_of(heading))
         named = column.dated or column.unit_s is not None or bool(_TIME.search(name))
-        if not (named or column.counter or index < min(taken)):
-            continue
         values = _preview(table, column)
         if not (rises(values) or (named and rises(values[::-1]))):
+            continue
+        leading = not heading and index < min(taken) and len(np.unique(values)) > 2
+        if not (named or column.counter or leading or _is_even(values)):
             continue
         absolute = (column.dated and values[0] > EPOCH_S[0]) or _is_epoch(float(values[0]))
         merits = (absolute, named, not column.dated, column.unit_s is not None)
@@ -132,6 +134,11 @@ def banner_rate(banner: str) -> float | None:
             }
     usable = {rate for rate in rates or weaker if rate > 0 and is_usable_step(1 / rate)}
     return usable.pop() if len(usable) == 1 else None
+
+
+def _is_even(values: NDArray[np.float64]) -> bool:
+    steps = np.diff(values)
+    return len(steps) > 8 and bool((np.abs(steps - np.median(steps)) < 0.3 * steps).mean() > 0.9)
 
 
 def _is_epoch(value: float) -> bool:

@@ -44,7 +44,8 @@ class Timing:
         if len(self.bunched):
             remarks.append(
                 f"{counted(len(self.bunched), 'repeated timestamp')} or nearly so "
-                f"({listed(lines[self.bunched], word)}), as of samples sent in packets. They were spread out."
+                f"({listed(lines[self.bunched], word)}), as of samples sent in packets. "
+                "They were spread out."
             )
         if self.jitter_s:
             remarks.append(
@@ -146,8 +147,8 @@ def _only_rounded(steps: Times, slots: NDArray[np.float32], usual: float) -> boo
         decimal
         and slots.max() == 2
         and len(spacing) > 3
-        and np.ptp(spacing) <= 1
-        and spacing[0] < 9
+        and np.ptp(spacing) <= 2
+        and spacing.mean() < 9.5
     )
 
 

@@ -16,7 +16,7 @@ PER_G = {"g": 1.0, "m/s2": 9.80665, "mg": 1000.0}
 _SPELLINGS = {
     "g": r"g|gs|g'?s|gforce|gn",
     "mg": r"mg|millig|mgs",
-    "m/s2": r"m/?s(ec)?-?2|m/s/s|mps2|m/ss|м/с2",
+    "m/s2": r"m/?s(ec)?-?2|m/s/s|mps2|m/ss|м/\u04412",
     COUNTS: r"counts?|lsbs?|raw|adc|nounits?|bits?|digits?|ticks?",
     "deg/s": r"(deg(ree)?s?|°|º|d)/s(ec(ond)?)?|dps|degs",
     "mdeg/s": r"mdps|mdeg/s",
@@ -30,12 +30,7 @@ _SPELLINGS = {
     "ns": r"ns|nsecs?|nanos(econds?)?",
     "min": r"min|minutes?",
 }
-_UNIT = re.compile(
-    "|".join(
-        f"({spelling})".replace("(", "(?:").replace("(?:", "(", 1)
-        for spelling in _SPELLINGS.values()
-    )
-)
+_UNITS = {name: re.compile(spelling) for name, spelling in _SPELLINGS.items()}
 
 _BLOCK_S = 2.0
 _MOST_BLOCKS = 4000
@@ -46,8 +41,7 @@ def unit_named(text: str) -> str | None:
     squeezed = re.sub(
         r"[\s^*()\[\]{}_·]|(?<=[a-z])-(?=[a-z])", "", cells.name_key(text).replace("\u2212", "-")
     )
-    match = _UNIT.fullmatch(squeezed)
-    return list(_SPELLINGS)[match.lastindex - 1] if match and match.lastindex else None
+    return next((name for name, unit in _UNITS.items() if unit.fullmatch(squeezed)), None)
 
 
 def per_g(units: str | float) -> float | None:
@@ -75,6 +69,7 @@ class Pull:
     """The steady part of a signal, in its own unit. In raw acceleration it is gravity."""
 
     size: float
+    strength: float  # The root mean square of the whole signal.
     steadiness: float  # Its share of the whole signal: 1 at rest, near 0 for a pure oscillation.
     whole_numbers: bool
     offset: bool  # Every axis stays far above zero, as an unsigned converter's does.
@@ -84,6 +79,10 @@ class Pull:
         lowest, highest = (0.7, 1.4) if self.steadiness > 0.97 else (0.4, 2.6)
         return self.steadiness > 0.3 and lowest < self.size / scale < highest
 
+    def is_plainly(self, scale: float) -> bool:
+        """Whether this is 1 g, and not a movement that resembles it."""
+        return self.steadiness > 0.6 and self.size / 1.08 < scale < self.strength * 1.08
+
 
 def pull_of(values: NDArray[np.float32], rate_hz: float) -> Pull:
     """Measure (samples, 3), by the moments of rest if there are any."""
@@ -92,7 +91,7 @@ def pull_of(values: NDArray[np.float32], rate_hz: float) -> Pull:
     sample = blocks[:: 1 + len(blocks) // _MOST_BLOCKS].astype(np.float64)
     sample = sample[sample.any(axis=(1, 2))]  # Some loggers write zeros while they sleep.
     if not len(sample):
-        return Pull(0.0, 0.0, True, False)
+        return Pull(0.0, 0.0, 0.0, True, False)
     steady = np.linalg.norm(sample.mean(axis=1), axis=1)
     whole = np.sqrt(np.einsum("ijk,ijk->i", sample, sample) / length)
     still = whole**2 - steady**2 < (0.08 * np.median(whole)) ** 2
@@ -100,6 +99,7 @@ def pull_of(values: NDArray[np.float32], rate_hz: float) -> Pull:
     size = float(np.median(steady[chosen]))
     return Pull(
         size,
+        float(np.median(whole[chosen])),
         float(np.median(steady[chosen] / whole[chosen])),
         bool((sample == np.rint(sample)).all()),
         bool(sample.min() >= 0 and sample.mean(axis=(0, 1)).min() > 0.4 * size),
@@ -108,23 +108,14 @@ def pull_of(values: NDArray[np.float32], rate_hz: float) -> Pull:
 
 def scale_shown(pull: Pull, *, counts: bool = False) -> float | None:
     """The size of 1 g that gravity points to, if it points to a usual one."""
-    if pull.size <= 0:
+    if pull.size <= 0 or (pull.offset and pull.whole_numbers and pull.size > 30):
         return None
-    powers = [float(1 << bits) for bits in range(5, 17)] if counts or pull.whole_numbers else []
-    if not counts:  # Gravity cannot tell 1000 from 1024, and 1000 is the commoner.
-        powers = [power for power in powers if power != 1024]
-
-    def error(scale: float) -> float:
-        return abs(math.log(pull.size / scale))
-
-    # Powers of two lie close together, so they need a close fit. Offset counts fit by accident.
-    tolerance = 0.06 if pull.offset else 0.2
-    close = [power for power in powers if error(power) < tolerance and pull.steadiness > 0.8]
+    # Powers of two lie close together, so one must fit plainly. Gravity cannot tell 1024 from 1000.
+    powers = [2.0**bits for bits in range(5, 17) if counts or (pull.whole_numbers and bits != 10)]
     named = [] if counts else [scale for scale in PER_G.values() if pull.fits(scale)]
-    if pull.whole_numbers and pull.size > 30:
-        named = [
-            scale
-            for scale in named
-            if error(scale) < (0.06 if pull.offset else 0.35) or pull.steadiness < 0.8
-        ]
-    return min(close + named, key=error, default=None)
+    if named and pull.steadiness < 0.85:  # Hard exercise in mg can come to 2048.
+        powers = []
+    plain = [scale for scale in named + powers if pull.is_plainly(scale)]
+    if not plain and pull.whole_numbers and pull.steadiness > 0.9:
+        named = [scale for scale in named if abs(pull.size / scale - 1) < 0.2]
+    return min(plain or named, key=lambda scale: abs(math.log(pull.size / scale)), default=None)

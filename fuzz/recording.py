@@ -1,0 +1,99 @@
+"""Fuzz the recording reader: any bytes give a sound recording or a KinerepError.
+
+python fuzz/recording.py CORPUS_FOLDER -max_total_time=600 -max_len=8192
+"""
+
+import gzip
+import io
+import json
+import math
+import warnings
+import zipfile
+from pathlib import Path
+
+import cbor2
+import numpy as np
+
+from kinerep.errors import KinerepError
+from kinerep.recordings.read import read_recording
+from kinerep.recordings.table import Options
+
+# The first byte of an input chooses among these.
+OPTIONS = (
+    Options(),
+    Options(rate=50),
+    Options(units="m/s2"),
+    Options(rate=12.5, units="counts"),
+    Options(columns="1,2,3,4"),
+    Options(rate=1, units="g", columns="-3,2,4"),
+)
+
+
+def check(data: bytes, folder: Path) -> bool:
+    """Whether ``data`` was accepted. Raises if the reader misbehaves."""
+    path = folder / "recording.csv"
+    path.write_bytes(data[1:])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        try:
+            recording = read_recording(path, OPTIONS[sum(data[:1]) % len(OPTIONS)])
+        except KinerepError:
+            return False
+        samples = len(recording.acceleration)
+        assert recording.acceleration.shape == (samples, len(recording.sensors), 3)
+        assert recording.milli_g().shape == (samples, 3 * len(recording.sensors))
+        assert samples and np.isfinite(recording.acceleration).all()
+        assert 0.9 < recording.rate_hz < 10_200
+        assert len(set(recording.sensors)) == len(recording.sensors)
+        edges = [0, *(edge for gap in recording.gaps for edge in gap), samples]
+        assert edges == sorted(edges)
+        json.dumps(recording.describe(), allow_nan=False)
+    return True
+
+
+def seeds() -> list[bytes]:
+    rows = [(n, round(math.sin(n / 9), 3), round(math.cos(n / 9), 3), 0.1) for n in range(24)]
+
+    def table(header: str, row: str, scale: float = 1) -> bytes:
+        lines = (
+            row.format(n=n, s=n / 50, ms=20 * n, packet=n // 3 * 60, wrap=(n + 250) % 256)
+            % (x * scale, y * scale, z * scale)
+            for n, x, y, z in rows
+        )
+        return (header + "\n".join(lines) + "\n").encode()
+
+    native = table("time,ax,ay,az\n", "{s},%g,%g,%g")
+    payload = {
+        "interval_ms": 20,
+        "sensors": [{"name": f"acc{axis}", "units": "g"} for axis in "XYZ"],
+        "values": [row[1:] for row in rows],
+    }
+    records = [{"sensor": "Acc", "time": n / 50, "x": x, "y": y, "z": z} for n, x, y, z in rows]
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as members:
+        for name in ("hip.csv", "knee.csv"):
+            members.writestr(zipfile.ZipInfo(name), native)
+    files = [
+        native,
+        native.replace(b",", b";").replace(b".", b",").decode().encode("utf-16"),
+        gzip.compress(native, mtime=0),
+        archive.getvalue(),
+        table("// Sample rate: 50.0Hz\nCounter\tAcc_X\tAcc_Y\tAcc_Z\n", "{wrap}\t%g\t%g\t%g", 9.8),
+        table('"sep=,"\nT,Acc X,Acc Y,Acc Z\nms,mg,mg,mg\n', "{packet},%d,%d,%d", 1000),
+        table("", "2024-01-02 10:00:00.{ms:03},%g,%g,%g,1,2,3"),
+        table("Time,gFx,gFy,gFz\n", '1/2/2024 10:00:00:{ms} PM,"%g",%g,%g'),
+        table("t x y z\n", "1700000000{ms:03} %d %d %d", 4096),
+        table("time,sensor,x,y,z\n", "{s},a,0,0,1\n{s},b,%g,%g,%g"),
+        table("t,a_ax,a_ay,a_az,a_gx,a_gy,a_gz,b_ax,b_ay,b_az\n", "{s},0,1,0,{n},2,3,%g,%g,%g"),
+        table("t,gravityX,gravityY,gravityZ,userAccX,userAccY,userAccZ\n", "{s},%g,%g,%g,0,.1,0"),
+        json.dumps({"payload": payload}).encode(),
+        json.dumps(records).encode(),
+        cbor2.dumps({"payload": payload}),
+    ]
+    return [b"\0" + file for file in files]
+
+
+if __name__ == "__main__":
+    from driver import fuzz
+
+    fuzz(check, seeds())
