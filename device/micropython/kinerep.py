@@ -1,0 +1,171 @@
+"""Recognise exercises and count repetitions on a MicroPython board.
+
+    model = kinerep.load_model("model.table")
+    tracker = kinerep.Tracker(model, rate_hz=50)
+    for event in tracker.push((x_mg, y_mg, z_mg)):
+        print(event)
+
+The arithmetic is in ``_kinerep``, the same C that the host and every other board run.
+"""
+
+from array import array
+from collections import namedtuple
+
+import _kinerep
+
+WINDOW, SET_START, REPETITION, SET_END = _TYPES = ("window", "set_start", "repetition", "set_end")
+_TICK_HZ = 20
+_NONE = 255
+_ERROR_VERSION = 4
+_NO_SAMPLE, _OVERRUN, _FAULT = 0, 2, 3
+
+# Times are seconds since the tracker started, and confidence runs from 0 to 1.
+Event = namedtuple(
+    "Event", ("type", "label", "start", "end", "count", "range_deg", "technique", "confidence")
+)
+
+
+class _NewerError(ValueError):
+    pass
+
+
+class Model:
+    """A model in table form, from its bytes."""
+
+    def __init__(self, table: bytes) -> None:
+        # The C keeps pointers into the table, so it must not be a buffer that can change.
+        self._table = table if type(table) is bytes else bytes(table)
+        found = _kinerep.describe(self._table)
+        if found == _ERROR_VERSION:
+            raise _NewerError("the model is of a newer format than this module: export both again")
+        if type(found) is int:
+            raise ValueError("not a whole model table: copy the .table file to the board again")
+        self._state_bytes, self.hash, self.peak_mg = found[:3]
+        self.labels, self.techniques, self.sensors = (tuple(names) for names in found[3:])
+
+
+def load_model(path: str) -> Model:
+    """Read the ``.table`` file that ``kinerep export --format micropython`` wrote."""
+    with open(path, "rb") as file:
+        return Model(file.read())
+
+
+class Tracker:
+    """One stream of samples that arrive at ``rate_hz``."""
+
+    def __init__(self, model: Model, rate_hz: float = 20, exercise: "str | None" = None) -> None:
+        self.model = model
+        self._millihertz = round(rate_hz * 1000) if 0 < rate_hz < 1e6 else 0
+        self._state = bytearray(model._state_bytes)
+        self._exercise = exercise
+        self.reset()
+
+    def reset(self) -> None:
+        """Start again from time 0, as after a gap in the samples."""
+        if _kinerep.start(self._state, self.model._table, self._millihertz):
+            raise ValueError("rate_hz must be from 4 to 6400")
+        self.prescribe(self._exercise)
+
+    def prescribe(self, exercise: "str | None") -> None:
+        """Say which exercise is being done, so that it need not be recognised; None undoes it."""
+        labels = self.model.labels
+        if exercise is not None and exercise not in labels:
+            raise ValueError(f"the model has no {exercise}; it has " + ", ".join(labels))
+        label = _NONE if exercise is None else labels.index(exercise)
+        if _kinerep.prescribe(self._state, label) and exercise is not None:
+            raise ValueError(f"the model does not track sets of {exercise}")
+        self._exercise = exercise
+
+    def push(self, samples_mg: "array | tuple | list") -> tuple:
+        """Take x, y, z of each sensor in milli-g, for one sample or many; return the events.
+
+        With an ``array("h")``, nothing is allocated until there is an event.
+        """
+        events = ()
+        taken = 0
+        while taken < len(samples_mg):
+            taken = _kinerep.push(self._state, samples_mg, taken)
+            if taken is None:
+                samples_mg = _as_int16(samples_mg)
+                taken = 0
+            elif taken < 0:
+                values = 3 * len(self.model.sensors)
+                raise ValueError(f"a sample is {values} values: x, y, z of each sensor")
+            else:
+                events = self._drain(events)
+        return events
+
+    def finish(self) -> tuple:
+        """Return the last events of a set that is still open, and start again from time 0."""
+        _kinerep.finish(self._state)
+        events = self._drain(())
+        self.reset()
+        return events
+
+    def _drain(self, events: tuple) -> tuple:
+        while fields := _kinerep.next(self._state):
+            events += (self._event(fields),)
+        return events
+
+    def _event(self, fields: tuple) -> Event:
+        start, end, count, range_deg, kind, label, confidence, technique = fields
+        return Event(
+            _TYPES[kind],
+            None if label == _NONE else self.model.labels[label],
+            start / _TICK_HZ,
+            end / _TICK_HZ,
+            count,
+            range_deg,
+            None if technique == _NONE else self.model.techniques[technique],
+            confidence / 255,
+        )
+
+
+class Accelerometer:
+    """Whichever supported chip is on a ``machine.I2C`` bus.
+
+    It takes the lowest rate and the narrowest range that are at least those asked for, or else its
+    highest and widest; ``rate_hz`` and ``range_mg`` then say which.
+    """
+
+    def __init__(self, i2c: object, rate_hz: float = 50, range_mg: int = 16000) -> None:
+        self._i2c = i2c
+        self._state = bytearray(_kinerep.sensor_bytes())
+        self._sample = array("h", (0, 0, 0))
+        self.start(rate_hz, range_mg)
+
+    def start(self, rate_hz: float, range_mg: int) -> None:
+        """Change the settings, or recover from a fault."""
+        self.overruns = 0
+        found = _kinerep.sensor_start(self._state, self._transfer, range_mg, round(rate_hz * 1000))
+        self._started = bool(found)
+        if not found:
+            raise OSError("no supported accelerometer answers: check its power and the I2C pins")
+        self.name, self.range_mg, self.rate_hz = found[0], found[1], found[2] / 1000
+
+    def read(self) -> "array | None":
+        """x, y, z in milli-g, in an array that the next call overwrites; None if none is ready.
+
+        The chip holds one sample, so call this at least twice in each sample period.
+        """
+        reading = _FAULT
+        if self._started:
+            reading = _kinerep.sensor_read(self._state, self._transfer, self._sample)
+        if reading == _FAULT:
+            raise OSError("the accelerometer does not answer: check its wires, then call start()")
+        self.overruns += reading == _OVERRUN
+        return None if reading == _NO_SAMPLE else self._sample
+
+    def _transfer(self, address: int, out: bytes, count: int) -> "bytes | None":
+        try:
+            if count:
+                return self._i2c.readfrom_mem(address, out[0], count)
+            return b"" if self._i2c.writeto(address, out) == len(out) else None
+        except OSError:
+            return None
+
+
+def _as_int16(values: "array | tuple | list") -> array:
+    if isinstance(values, (bytes, bytearray)):
+        raise TypeError("samples are numbers in milli-g, not a sensor's raw bytes")
+    return array("h", [round(max(-32768, min(32767, value))) for value in values])

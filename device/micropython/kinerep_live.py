@@ -1,0 +1,72 @@
+"""The agent's own work: read the accelerometer, run the tracker and report to the host."""
+
+import struct
+
+import _kinerep
+
+import kinerep
+
+_SAMPLE, _EVENT, _ALIVE = range(0x40, 0x43)
+_SENSOR_FAULT = b"\x16"
+_RECALLED_EVENTS = 16
+_SENSOR_GONE_MS = 3000
+
+
+class Live:
+    """One run of the sensor: its samples are tracked, or else reported as they are."""
+
+    def __init__(
+        self,
+        sensor: kinerep.Accelerometer,
+        tracker: "kinerep.Tracker | None",
+        report: object,
+        on_event: object,
+    ) -> None:
+        self._sensor, self._tracker, self._report = sensor, tracker, report
+        self._on_event = on_event
+        self.wait_ms = int(250 / sensor.rate_hz)
+        self.recent = []
+        self.events = self._samples = self._now_ms = self._sample_ms = self._alive_ms = 0
+
+    def step(self, elapsed_ms: int) -> bool:
+        """Returns False once the sensor has stopped."""
+        self._now_ms += elapsed_ms
+        try:
+            sample = self._sensor.read()
+        except OSError:
+            sample = None  # A passing fault on the bus is ridden over.
+        if sample:
+            self._sample_ms = self._now_ms
+            self._take(sample)
+        working = self._now_ms - self._sample_ms < _SENSOR_GONE_MS
+        if not working or self._now_ms - self._alive_ms >= 1000:
+            self._alive_ms = self._now_ms
+            clock = struct.pack("<II", self.events, self._now_ms & 0xFFFFFFFF)
+            self._report(_ALIVE, clock + (b"\x00" if working else _SENSOR_FAULT))
+        return working
+
+    def finish(self) -> None:
+        if self._tracker:
+            _kinerep.finish(self._tracker._state)
+            self._drain()
+
+    def _take(self, sample: object) -> None:
+        if self._tracker:
+            _kinerep.push(self._tracker._state, sample, 0)
+            self._drain()
+        else:
+            number = self._samples + self._sensor.overruns
+            self._report(_SAMPLE, struct.pack("<II3h", number, self._now_ms & 0xFFFFFFFF, *sample))
+            self._samples += 1
+
+    def _drain(self) -> None:
+        while fields := _kinerep.next(self._tracker._state):
+            body = struct.pack("<3I2H4B", self.events, *fields)
+            self._report(_EVENT, body)
+            event = self._tracker._event(fields)
+            if event.type != kinerep.WINDOW:
+                self.events += 1
+                self.recent.append(body)
+                del self.recent[:-_RECALLED_EVENTS]
+            if self._on_event:
+                self._on_event(event)

@@ -1,0 +1,57 @@
+/* _kinerep: the C library as a MicroPython module. kinerep.py is its public face.
+ *
+ * The same functions make a native .mpy (with KR_NATIVE_MODULE and kr_native.c) and a user C module
+ * (with kr_usermod.c). State lives in bytearrays that Python owns, which the collector never moves.
+ */
+#ifndef KR_MODULE_H
+#define KR_MODULE_H
+
+#ifdef KR_NATIVE_MODULE
+#include "kr_native.h"
+#else
+#include "py/runtime.h"
+extern mp_obj_t kr_scratch;
+#endif
+
+#include "kinerep.h"
+
+/* Each function, and how many arguments it takes. */
+#define KR_FUNCTIONS(X)                                                                           \
+    X(describe, 1) X(start, 3) X(prescribe, 2) X(push, 3) X(next, 1) X(finish, 1)                 \
+    X(responder_bytes, 0) X(responder_init, 1) X(responder_use, 2) X(respond, 4) X(report, 5)     \
+    X(sensor_bytes, 0) X(sensor_start, 4) X(sensor_read, 3)
+
+#define KR_FUNCTION(name)                                                                         \
+    mp_obj_t kr_call_##name(size_t count __attribute__((unused)),                                 \
+                            const mp_obj_t *args __attribute__((unused)))
+
+#define KR_DECLARE(name, arguments) KR_FUNCTION(name);
+KR_FUNCTIONS(KR_DECLARE)
+
+typedef struct {
+    kr_model model;
+    kr_tracker tracker;
+    int32_t memory[];
+} kr_stream;
+
+static inline mp_buffer_info_t kr_buffer(mp_obj_t object, unsigned access)
+{
+    mp_buffer_info_t buffer;
+    mp_get_buffer_raise(object, &buffer, access);
+    return buffer;
+}
+
+static inline kr_stream *kr_stream_of(mp_obj_t state)
+{
+    return kr_buffer(state, MP_BUFFER_WRITE).buf;
+}
+
+static inline mp_obj_t kr_new_text(const char *text)
+{
+    const volatile char *end = text; /* Or the loop becomes a call of strlen. */
+    while (*end != '\0')
+        end++;
+    return mp_obj_new_str(text, (size_t)(end - text));
+}
+
+#endif

@@ -1,0 +1,98 @@
+/* Models and trackers, for kinerep.Model and kinerep.Tracker. */
+#include "kr_math.h"
+#include "kr_module.h"
+
+static mp_obj_t names_of(const kr_model *model, kr_name_kind kind, uint8_t count)
+{
+    mp_obj_t names = mp_obj_new_list(0, NULL);
+    for (uint8_t index = 0; index < count; index++)
+        mp_obj_list_append(names, kr_new_text(kr_name(model, kind, index)));
+    return names;
+}
+
+/* (table) gives a kr_error, or (bytes of state, hash, peak_mg, labels, techniques, sensors). */
+KR_FUNCTION(describe)
+{
+    const mp_buffer_info_t table = kr_buffer(args[0], MP_BUFFER_READ);
+    kr_model model;
+    const kr_error error = kr_load(&model, table.buf, table.len);
+    if (error != KR_OK)
+        return mp_obj_new_int(error);
+    const mp_obj_t fields[] = {
+        mp_obj_new_int(sizeof(kr_stream) + model.memory_words * sizeof(int32_t)),
+        mp_obj_new_int_from_uint(model.hash),
+        mp_obj_new_int(model.peak_mg),
+        names_of(&model, KR_NAME_LABEL, model.labels),
+        names_of(&model, KR_NAME_TECHNIQUE, model.techniques),
+        names_of(&model, KR_NAME_SENSOR, model.sensors),
+    };
+    return mp_obj_new_tuple(sizeof fields / sizeof *fields, fields);
+}
+
+/* (state, table, rate in millihertz) gives a kr_error. */
+KR_FUNCTION(start)
+{
+    const mp_buffer_info_t state = kr_buffer(args[0], MP_BUFFER_WRITE);
+    const mp_buffer_info_t table = kr_buffer(args[1], MP_BUFFER_READ);
+    kr_stream *self = state.buf;
+    kr_error error = KR_ERROR_MEMORY;
+    if (state.len >= sizeof *self)
+        error = kr_load(&self->model, table.buf, table.len);
+    if (error == KR_OK) {
+        error = kr_init(&self->tracker, &self->model, self->memory,
+                        (state.len - sizeof *self) / sizeof(int32_t),
+                        (uint32_t)mp_obj_get_int(args[2]));
+    }
+    return mp_obj_new_int(error);
+}
+
+/* (state, label) gives a kr_error. */
+KR_FUNCTION(prescribe)
+{
+    const uint8_t label = (uint8_t)mp_obj_get_int(args[1]);
+    return mp_obj_new_int(kr_prescribe(&kr_stream_of(args[0])->tracker, label));
+}
+
+/* (state, values, index of the first to take) gives the index of the first not taken; None unless
+ * the values are an array of int16; -1 unless they are whole samples. */
+KR_FUNCTION(push)
+{
+    kr_stream *self = kr_stream_of(args[0]);
+    mp_buffer_info_t values;
+    if (!mp_get_buffer(args[1], &values, MP_BUFFER_READ) || values.typecode != 'h')
+        return mp_const_none;
+    const uint32_t width = 3u * self->model.sensors;
+    const size_t total = values.len / sizeof(int16_t);
+    const size_t first = (size_t)mp_obj_get_int(args[2]);
+    const size_t samples = first <= total ? kr_divide((uint32_t)(total - first), width) : 0;
+    if (first + samples * width != total)
+        return mp_obj_new_int(-1);
+    const size_t taken = kr_push_block(&self->tracker, (const int16_t *)values.buf + first, samples);
+    return mp_obj_new_int(first + taken * width);
+}
+
+/* (state) gives None, or an event's fields in the order of kr_event. */
+KR_FUNCTION(next)
+{
+    kr_event event;
+    if (!kr_next(&kr_stream_of(args[0])->tracker, &event))
+        return mp_const_none;
+    const mp_obj_t fields[] = {
+        mp_obj_new_int_from_uint(event.start),
+        mp_obj_new_int_from_uint(event.end),
+        mp_obj_new_int(event.count),
+        mp_obj_new_int(event.range_deg),
+        mp_obj_new_int(event.type),
+        mp_obj_new_int(event.label),
+        mp_obj_new_int(event.confidence),
+        mp_obj_new_int(event.technique),
+    };
+    return mp_obj_new_tuple(sizeof fields / sizeof *fields, fields);
+}
+
+/* (state) */
+KR_FUNCTION(finish)
+{
+    kr_finish(&kr_stream_of(args[0])->tracker);
+    return mp_const_none;
+}

@@ -1,0 +1,5 @@
+add_library(usermod_kinerep INTERFACE)
+file(GLOB KINEREP_SOURCES ${CMAKE_CURRENT_LIST_DIR}/*.c)
+target_sources(usermod_kinerep INTERFACE ${KINEREP_SOURCES})
+target_include_directories(usermod_kinerep INTERFACE ${CMAKE_CURRENT_LIST_DIR})
+target_link_libraries(usermod INTERFACE usermod_kinerep)

@@ -1,0 +1,2 @@
+SRC_USERMOD_C += $(wildcard $(USERMOD_DIR)/*.c)
+CFLAGS_USERMOD += -I$(USERMOD_DIR)

@@ -1,0 +1,6 @@
+name: kinerep
+build:
+  cmake: .
+  kconfig: Kconfig
+samples:
+  - samples

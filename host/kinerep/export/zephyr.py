@@ -1,0 +1,14 @@
+"""A Zephyr module, with sample applications."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from kinerep.export.project import project_files
+
+if TYPE_CHECKING:
+    from kinerep.model import Model
+
+
+def files(model: Model, name: str, form: str, input_rate: float) -> dict[str, bytes | str]:
+    return project_files("zephyr", ["kr_responder.[ch]"], model, name, form, input_rate)

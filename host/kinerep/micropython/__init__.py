@@ -1,0 +1,1 @@
+"""The C library as a MicroPython module, and an interpreter on this machine to run it in."""
