@@ -103,9 +103,8 @@ class Machine:
         self.listening: Callable[[], bool] = lambda: True
         self.alarm: Callable[[], float | None] = lambda: None
         self.store_to_flash: Callable[[int, int], None] = self._refuse_store
-        # Given the old and new bytes of each flash operation, it may cut the power: it then
-        # returns what the flash is left holding.
-        self.power_cut: Callable[[bytes, bytes], bytes | None] = lambda old, new: None
+        # Told the address and the outcome of each flash operation, just before it.
+        self.watch_flash: Callable[[int, bytes], None] = lambda address, data: None
         self.powered = True
         self.sleeps = 0
         self._world = world
@@ -203,13 +202,11 @@ class Machine:
     def _change_flash(self, address: int, change: Callable[[bytes], bytes], size: int) -> None:
         if not self.board.flash.origin <= address <= self.board.flash.end - size:
             self.fault(f"it wrote to flash at {address:#x}, which is not its own")
-        if self.powered:
-            old = bytes(self._engine.mem_read(address, size))
-            torn = self.power_cut(old, change(old))
-            self._engine.mem_write(address, change(old) if torn is None else torn)
-            self.powered = self.powered and torn is None
+        data = change(bytes(self._engine.mem_read(address, size)))
+        self.watch_flash(address, data)
         if not self.powered:
             raise PowerCutError
+        self._engine.mem_write(address, data)
 
     def _on_flash_store(
         self, engine: uc.Uc, access: int, address: int, size: int, value: int, data: None
