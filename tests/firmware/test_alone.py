@@ -55,12 +55,11 @@ def test_it_reports_unasked_and_sleeps_in_between(board):
 
 
 def test_it_tracks_again_once_the_host_has_left_it_alone():
-    with running(built_in(), speed=math.inf) as (server, device):
+    with running(built_in(), speed=math.inf) as (_, device):
         assert_computes_as_the_host(device, built_in())
         while device.channel.report(0):
             pass
-        server.machine.time_s += 5
-        assert device.channel.report(4).number == 0
+        assert device.channel.report(30).number == 0
 
 
 @pytest.mark.parametrize("board", ["microbit", "stm32f405", "hifive1"])
@@ -68,7 +67,6 @@ def test_an_accelerometer_that_comes_loose_is_reported_and_found_again(board):
     with running(built_in(), board, speed=20) as (server, device):
         stream, bus = device.events(), server.machine.i2c
         chip, bus.chip = bus.chip, None
-        server.machine.time_s += 1
         with pytest.raises(DeviceError, match="no accelerometer answers"):
             list(stream)
         with pytest.raises(DeviceError, match="no accelerometer answers"):

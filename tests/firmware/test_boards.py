@@ -5,7 +5,6 @@ import pytest
 from intelhex import IntelHex
 
 from kinerep.errors import DeviceError, KinerepError
-from kinerep.features import EVERY_FAMILY
 from kinerep.firmware.boards import board_names, load_board
 from kinerep.firmware.build import build
 from kinerep.timing import Windows
@@ -82,7 +81,7 @@ def test_the_hex_and_bin_files_hold_the_same_bytes(tmp_path):
 
 
 def test_a_model_too_big_for_the_board_is_refused_and_nothing_is_written(tmp_path):
-    hungry = random_model("tree", (EVERY_FAMILY,) * 10, Windows(5, 40))
+    hungry = random_model("tree", (1,) * 10, Windows(5, 40))
     with pytest.raises(KinerepError, match="train --ram"):
         build(hungry, "microbit", tmp_path / "out", form="table")
     small = board_with(tmp_path, 'extends = "microbit"\n[flash]\norigin = 0\nbytes = 8192')

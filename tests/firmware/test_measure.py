@@ -29,10 +29,10 @@ def test_a_loop_of_known_length_is_counted_exactly():
 
 def test_tables_state_stack_and_the_runtime_are_all_charged():
     small = measure(program("return *sample;"), SAMPLES, "microbit")
-    body = "volatile char frame[400]; frame[0] = table[*sample]; state[*sample] = 1;"
+    body = "volatile char frame[400]; frame[*sample] = table[*sample]; state[*sample] = 1;"
     declarations = "const char table[1000] = {1, 2}; volatile int32_t state[200];"
     large = measure(
-        program(f"{body} return frame[0] / *sample;", declarations), SAMPLES, "microbit"
+        program(f"{body} return frame[*sample] / *sample;", declarations), SAMPLES, "microbit"
     )
     assert (small.flash_bytes < 16, small.ram_bytes) == (True, 0)
     assert large.state_bytes == 800

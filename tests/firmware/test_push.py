@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from kinerep.errors import DeviceError
-from kinerep.features import EVERY_FAMILY
 from kinerep.firmware.boards import load_board
 from kinerep.firmware.build import firmware_image
 from kinerep.firmware.machine import Machine, PowerCutError
@@ -90,7 +89,7 @@ def with_checksum(table):
 
 def test_a_model_that_cannot_be_run_is_refused_and_the_old_one_runs_on():
     table = tiny(1).table()
-    hungry = random_model("tree", (EVERY_FAMILY,) * 10, Windows(5, 40))
+    hungry = random_model("tree", (1,) * 10, Windows(5, 40))
     refusals = [
         (table + bytes(70_000), "too big"),
         (hungry.table(), "more RAM"),

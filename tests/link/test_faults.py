@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import struct
 import time
 
 import pytest
@@ -9,7 +10,7 @@ import pytest
 from kinerep.errors import DeviceError
 from kinerep.firmware.emulate import emulate
 from kinerep.link.device import connect
-from kinerep.link.frames import Frame, Kind, Status, encode_frame
+from kinerep.link.frames import Frame, Kind, Status, encode_frame, split_frames
 from support.devices import assert_computes_as_the_host, built_in, running, tiny, wander
 from support.wire import FAULTS, after, noisy, wire
 
@@ -120,18 +121,17 @@ def test_a_link_that_fails_half_way_says_how(action, then, cause, work):
 
 
 def test_lost_samples_show_as_gaps_and_the_rest_are_right():
-    def taken(noise):
-        with (
-            emulate(None, replay=wander(), speed=math.inf) as server,
-            wire(server.port, to_host=noise) as port,
-            connect(port) as device,
-        ):
-            return {s.number: s.milli_g for s in itertools.islice(device.samples(), 300)}
-
-    clean, spoilt = taken(bytes), taken(noisy("corrupted", every=500))
-    assert list(clean) == list(range(300))
-    assert max(spoilt) > 302
-    assert all(clean[number] == spoilt[number] for number in spoilt if number in clean)
+    sent, noise = bytearray(), noisy("corrupted", every=500)
+    with (
+        emulate(None, replay=wander(), speed=math.inf) as server,
+        wire(server.port, to_host=lambda data: sent.extend(data) or noise(data)) as port,
+        connect(port) as device,
+    ):
+        received = list(itertools.islice(device.samples(), 300))
+    frames = [frame for frame in split_frames(bytes(sent))[0] if frame.kind == Kind.SAMPLE]
+    truth = {n: tuple(mg) for n, _, *mg in (struct.unpack("<II3h", f.body) for f in frames)}
+    assert received[-1].number > 302
+    assert all(sample.milli_g == truth[sample.number] for sample in received)
 
 
 def test_samples_carry_on_after_a_reset_with_a_gap():

@@ -109,6 +109,7 @@ class Machine:
         self.sleeps = 0
         self._world = world
         self._empty_polls = 0
+        self._interruption: Exception | None = None
         self._processor = Processor(board, image, flash)
         self._engine = self._processor.engine
         self._engine.hook_add(uc.UC_HOOK_MEM_WRITE_PROT, self._on_flash_store)
@@ -119,6 +120,8 @@ class Machine:
         try:
             while self.powered:
                 self._processor.run()
+                if self._interruption:
+                    raise self._interruption
                 self.sleeps += 1
                 self._sleep()
         except PowerCutError:
@@ -211,9 +214,12 @@ class Machine:
     def _on_flash_store(
         self, engine: uc.Uc, access: int, address: int, size: int, value: int, data: None
     ) -> bool:
-        if size != 4 or address % 4:
-            self._refuse_store(address, value)
-        self.store_to_flash(address, value & 0xFFFFFFFF)
+        try:
+            whole_word = size == 4 and address % 4 == 0
+            (self.store_to_flash if whole_word else self._refuse_store)(address, value & 0xFFFFFFFF)
+        except Exception as error:  # From this hook, unicorn would report its own error instead.
+            self._interruption = self._interruption or error
+            engine.emu_stop()
         return True
 
     def _refuse_store(self, address: int, word: int) -> None:
