@@ -1,19 +1,15 @@
 """The groups file: a CSV that names exercises to be recognised as one class."""
 
 import os
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 
 from kinerep.errors import KinerepError
 from kinerep.pages.spreadsheet import csv_text
-from kinerep.recordings import cells, limits
-from kinerep.recordings.files import File
+from kinerep.recordings import cells
 from kinerep.recordings.label import IGNORE, OTHER
-from kinerep.recordings.text import encoding_of, whole_lines
+from kinerep.small_sheet import sheet_rows
 
 _HEADINGS = ("exercise", "group")
-_DISARMED = re.compile(r"^'(?=[=+\-@])")
 
 
 def read_groups(path: str | os.PathLike[str], exercises: Sequence[str]) -> dict[str, str]:
@@ -21,7 +17,8 @@ def read_groups(path: str | os.PathLike[str], exercises: Sequence[str]) -> dict[
     known = {cells.name_key(exercise): exercise for exercise in (OTHER, *exercises)}
     spellings = dict(known)
     groups: dict[str, str] = {}
-    for place, written, group in _rows(Path(path)):
+    for place, row in sheet_rows(path, _HEADINGS):
+        written, group = row["exercise"], row["group"]
         exercise = known.get(cells.name_key(written))
         if exercise is None:
             raise KinerepError(
@@ -46,33 +43,3 @@ def read_groups(path: str | os.PathLike[str], exercises: Sequence[str]) -> dict[
 
 def groups_text(groups: Mapping[str, str]) -> str:
     return csv_text(_HEADINGS, sorted(groups.items(), key=lambda pair: pair[::-1]))
-
-
-def _rows(path: Path) -> Iterator[tuple[str, str, str]]:
-    content = b"".join(File(path).blocks(limits.LABELS_BYTES))
-    lines = "".join(whole_lines([content], encoding_of(content, str(path)), str(path))).split("\n")
-    top, delimiter, headings = _header(lines, path)
-    for number, line in enumerate(lines[top + 1 :], top + 2):
-        row = [_DISARMED.sub("", cells.tidy_name(cell)) for cell in cells.split(line, delimiter)]
-        if any(row[len(headings) :]) and not line.startswith("#"):
-            raise KinerepError(
-                f"{path}, line {number}: has more cells than there are headings. "
-                "Put quotation marks round a name that holds the separator."
-            )
-        row += [""] * len(headings)
-        exercise, group = (row[headings.index(heading)] for heading in _HEADINGS)
-        repeated_header = (exercise.casefold(), group.casefold()) == _HEADINGS
-        if any(row) and not repeated_header and not (line.startswith("#") and not group):
-            yield f"{path}, line {number}", exercise, group
-
-
-def _header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
-    for index, line in enumerate(lines[:200]):
-        for delimiter in cells.DELIMITERS:
-            headings = [cells.name_key(cell) for cell in cells.split(line, delimiter)]
-            if all(headings.count(heading) == 1 for heading in _HEADINGS):
-                return index, delimiter, headings
-    raise KinerepError(
-        f"{path}: has no header with one column 'exercise' and one 'group'. Add the line "
-        "exercise,group at the top, or make the file with `kinerep study groups`."
-    )
