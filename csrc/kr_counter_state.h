@@ -163,7 +163,8 @@ KR_INLINE const kr_rule *kr_rules(const kr_model *model)
 
 KR_INLINE unsigned kr_repetition_features(const kr_model *model)
 {
-    return model->techniques ? KR_SHARED_FEATURES + KR_SENSOR_FEATURES * model->sensors : 0u;
+    return model->techniques ? KR_SHARED_FEATURES + KR_SENSOR_FEATURES * (unsigned)model->sensors
+                             : 0u;
 }
 
 KR_INLINE kr_intake *kr_intakes(kr_counter *counter, const kr_model *model)

@@ -37,6 +37,7 @@ REPETITION_DETAILS = (*SET_DETAILS, "likeness", "margin")
 
 _FIXED_STATE_BYTES = 332  # sizeof(kr_counter)
 _INTAKE_BYTES = 28
+_VECTORS = ("weights", "mean", "spread")
 
 
 class Kind(IntEnum):
@@ -47,11 +48,16 @@ class Kind(IntEnum):
 
 @dataclass(frozen=True)
 class Verdict:
-    """The linear score of one technique."""
+    """The linear score of one technique.
+
+    The mean and spread of its repetitions' features stay in the model file, for `personalize`.
+    """
 
     technique: int
     bias: int
     weights: tuple[int, ...]
+    mean: tuple[int, ...] = ()
+    spread: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -142,7 +148,7 @@ class Counter:
             and all(rule.is_valid(len(model.sensors)) for rule in self.rules)
             and bool(verdicts) == bool(model.techniques)
             and all(each.technique < len(model.techniques) for each in verdicts)
-            and all(len(each.weights) == features for each in verdicts)
+            and all(len(getattr(each, name)) == features for each in verdicts for name in _VECTORS)
         ):
             raise ValueError("the counter does not fit the model")
 
@@ -170,7 +176,7 @@ class Counter:
 
 def _rule_from_json(document: Any) -> Rule:
     verdicts = tuple(
-        Verdict(each["technique"], each["bias"], tuple(each["weights"]))
+        Verdict(each["technique"], each["bias"], *(tuple(each[name]) for name in _VECTORS))
         for each in document["verdicts"]
     )
     return Rule(**{**document, "axis": tuple(document["axis"]), "verdicts": verdicts})

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kinerep.counting.counter import MAX_BYTES, Counter, Kind, Rule
+from kinerep.counting.counter import MAX_BYTES, Counter, Kind, Rule, Verdict
 from kinerep.counting.labelled import CORRECT, Clip, clips_by_exercise
 from kinerep.counting.periods import find_period
 from kinerep.counting.rules import Example, fit_rule, plan_history
 from kinerep.counting.technique import (
     Measured,
-    Scores,
     check_pca,
-    fit_scores,
+    fit_verdicts,
     measure,
     warn_of_few,
 )
@@ -29,7 +27,6 @@ from kinerep.table import NONE
 if TYPE_CHECKING:
     from kinerep.model import Model
 
-log = logging.getLogger(__name__)
 
 _MOST_SETS = 80  # Of one exercise, for choosing its rule. More add time but change little.
 _MOST_TICKS = 1200  # Of a set whose repetitions nobody counted.
@@ -70,32 +67,38 @@ def learn(
             if len(set(measured.techniques)) > 1:
                 judged[label] = measured
             if not quiet:
-                warn_of_few(label, named if named == {CORRECT} else named | {CORRECT}, measured)
-    return assemble(shift, capacity, rules, fit_scores(judged, pca, seed))
+                warn_of_few(label, named | {CORRECT}, measured)
+    names = technique_names((), judged.values())
+    return assemble(shift, capacity, rules, fit_verdicts(judged, names, pca=pca, seed=seed)), names
+
+
+def technique_names(known: Sequence[str], judged: Iterable[Measured]) -> tuple[str, ...]:
+    """``correct`` and the faults. Those that are ``known`` keep their numbers."""
+    found = sorted({name for each in judged for name in each.techniques.tolist()})
+    names = tuple(dict.fromkeys([CORRECT, *known, *found])) if known or found else ()
+    if len(names) >= NONE:
+        raise KinerepError(
+            f"The labels name {len(names)} techniques, and a model holds {NONE - 1}. "
+            "Give each kind of fault one name in the technique column."
+        )
+    return names
 
 
 def assemble(
-    shift: int, capacity: int, rules: Mapping[str, Rule], scores: Mapping[str, Scores]
-) -> tuple[Counter, tuple[str, ...]]:
-    """The counter whose ``rules``, in the order of the labels, judge with ``scores``."""
-    faults = sorted({name for each in scores.values() for name in each.techniques} - {CORRECT})
-    if len(faults) >= NONE:
-        raise KinerepError(
-            f"The labels name {len(faults)} faults, and a model holds {NONE - 1}. "
-            "Give each kind of fault one name in the technique column."
-        )
-    names = (CORRECT, *faults) if scores else ()
-    judging = (
-        replace(rule, verdicts=scores[label].quantised(names) if label in scores else ())
-        for label, rule in rules.items()
-    )
+    shift: int,
+    capacity: int,
+    rules: Mapping[str, Rule],
+    verdicts: Mapping[str, tuple[Verdict, ...]],
+) -> Counter:
+    """The counter of ``rules``, which are in the order of the labels, with new ``verdicts``."""
+    judging = (replace(r, verdicts=verdicts.get(label, r.verdicts)) for label, r in rules.items())
     counter = Counter(shift, capacity, tuple(judging))
     if len(counter.to_bytes()) > MAX_BYTES:
         raise KinerepError(
             f"Judging every technique would take {len(counter.to_bytes())} bytes, and a model "
             f"holds {MAX_BYTES}. Use fewer sensors (--sensors) or fewer kinds of fault."
         )
-    return counter, names
+    return counter
 
 
 def techniques_in(clips: Iterable[Clip]) -> set[str]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,6 +55,7 @@ class Clip:
     subject: str
     ticks_mg: NDArray[np.int16]
     offset_s: float
+    recording_mg: NDArray[np.int16]
 
     @property
     def start(self) -> int:
@@ -63,6 +64,12 @@ class Clip:
     @property
     def end(self) -> int:
         return min(round((self.labelled.end - self.offset_s) * TICK_HZ), len(self.ticks_mg))
+
+    def widened(self, margin: int) -> "Clip":
+        """With that many ticks of the recording on each side, whatever they hold."""
+        first = max(round(self.labelled.start * TICK_HZ) - margin, 0)
+        ticks = self.recording_mg[first : round(self.labelled.end * TICK_HZ) + margin]
+        return replace(self, ticks_mg=ticks, offset_s=first / TICK_HZ)
 
     def technique_at(self, start: int, end: int) -> str | None:
         return self.labelled.technique_at(*(self.offset_s + t / TICK_HZ for t in (start, end)))
@@ -110,5 +117,7 @@ def clips_by_exercise(dataset: Dataset, sensors: Sequence[str]) -> dict[str, lis
             if min(end, stop) - start >= 2:
                 taken = np.clip(np.arange(start - margin, end + margin), first, stop - 1)
                 offset_s = (start - margin) / TICK_HZ
-                clips[each.exercise].append(Clip(each, entry.subject, ticks[taken], offset_s))
+                clips[each.exercise].append(
+                    Clip(each, entry.subject, ticks[taken], offset_s, ticks)
+                )
     return dict(clips)

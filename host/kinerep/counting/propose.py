@@ -78,7 +78,7 @@ def _recognised(
     offset_s: float,
 ) -> Iterator[ProposedSet]:
     said = trace(model, samples_mg, rate_hz, exercise=exercise)
-    details = iter(said.details.get(REPETITION, np.empty(0)).tolist())
+    details = iter(said.details[REPETITION] if REPETITION in said.details else [])
     reps: list[ProposedRepetition] = []
     for event in said.events:
         if event["type"] == REPETITION:

@@ -69,7 +69,7 @@ def fit_rule(examples: Sequence[Example], shift: int, capacity: int, judged: boo
     """
     sensors = range(examples[0].ticks_mg.shape[1] // 3)
     trials = [Trial(examples, sensor, shift, capacity, judged) for sensor in sensors]
-    margin = _CHANCE * len(examples) ** 0.5 + 0.1
+    margin = _margin(examples)
     if len(trials) > 1:
         trials.sort(key=lambda trial: -trial.amplitudes(trial.likeliest).mean())
         trials = [_cheapest(trials[:4], lambda trial: trial.cost(trial.likeliest), 2 * margin)]
@@ -89,6 +89,31 @@ def fit_rule(examples: Sequence[Example], shift: int, capacity: int, judged: boo
     rule = vary(rule, ({"rise": rise} for rise in _RISES[judged]))
     rule = vary(rule, ({"likeness": likeness} for likeness in _LIKENESSES[judged]))
     return replace(trial.completed(rule), sensor=trial.sensor)
+
+
+def adapt_rule(
+    known: Rule, examples: Sequence[Example], shift: int, capacity: int, judged: bool
+) -> Rule:
+    """``known``, opened to the examples' tempo and size, unless a new rule counts them better."""
+    new = fit_rule(examples, shift, capacity, judged)
+    trial = Trial(examples, known.sensor, shift, capacity, judged)
+    opened = replace(
+        known,
+        shortest=min(known.shortest, new.shortest),
+        longest=max(known.longest, new.longest),
+        least=min(known.least, trial.completed(known).least),
+        verdicts=(),
+    )
+    if judged:
+        rise, likeness = min(known.rise, new.rise), min(known.likeness, new.likeness)
+        opened = replace(opened, rise=rise, likeness=likeness)
+    new_cost = Trial(examples, new.sensor, shift, capacity, judged).cost(new)
+    better = new if new_cost + _margin(examples) < trial.cost(opened) else opened
+    return replace(better, verdicts=known.verdicts)
+
+
+def _margin(examples: Sequence[Example]) -> float:
+    return _CHANCE * len(examples) ** 0.5 + 0.1
 
 
 class Trial:

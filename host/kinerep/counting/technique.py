@@ -4,7 +4,7 @@ import logging
 import warnings
 from collections import Counter as Tally
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,17 +24,21 @@ from kinerep.counting.counter import (
 from kinerep.counting.driver import drive, staged
 from kinerep.counting.labelled import Clip
 from kinerep.errors import KinerepError
+from kinerep.timing import TICK_HZ
 from kinerep.trace import REPETITION
 
 log = logging.getLogger(__name__)
 
 FEW_REPETITIONS = 5
+_LARGEST_FEATURE = 1024
 _LEAST_SPREAD = 8  # In a feature's own units, which are about its noise.
 _TRUST = 8.0  # Scikit-learn's C times the number of repetitions.
 _RIDGE = 0.03  # Added to each variance before whitening.
 _OWN = 0.3  # The scale of an exercise's own weights beside those that all exercises share.
 _LEADING = ("log_duration", "dwell", "range", "log_range")
-_MINOR = 0.2  # The scale of the other features beside those.
+# The scale of the other features beside those: among people, and for one person, whose
+# sensor and habits do not vary.
+_MINOR = (0.2, 0.5)
 
 
 @dataclass(frozen=True)
@@ -45,28 +49,12 @@ class Measured:
     techniques: NDArray[np.str_]
 
 
-@dataclass(frozen=True)
-class Scores:
-    """Linear log odds of raw features: ``weights`` is (techniques, features)."""
-
-    techniques: tuple[str, ...]
-    weights: NDArray[np.float64]
-    biases: NDArray[np.float64]
-
-    def quantised(self, names: Sequence[str]) -> tuple[Verdict, ...]:
-        """Scaled down if need be, so that weights fit 16 bits and any score fits 32."""
-        largest_feature = 1024
-        reach = np.abs(self.weights).sum(axis=1) * largest_feature + np.abs(self.biases)
-        scale = min(SCORE_ONE, 32767 / (np.abs(self.weights).max() + 1e-12), 2**30 / reach.max())
-        return tuple(
-            Verdict(names.index(name), round(bias * scale), tuple(round(w * scale) for w in row))
-            for name, bias, row in zip(self.techniques, self.biases, self.weights, strict=True)
-        )
-
-
 def measure(clips: Sequence[Clip], rule: Rule, shift: int, capacity: int) -> Measured:
     """The repetitions that ``rule`` finds in spans that have a technique."""
-    stage = staged([(clip.ticks_mg, clip.start, clip.end) for clip in clips])
+    clips = [clip.widened(3 * rule.longest << shift >> 1) for clip in clips]
+    lead = 2 * TICK_HZ  # So that even one repetition fills the windows that open a set.
+    stage = staged([(clip.ticks_mg, clip.start - lead, clip.end + lead) for clip in clips])
+    rule = replace(rule, verdicts=())
     events = drive(Counter(shift, capacity, (rule, Rule())), stage, techniques=1, prescribed=0)
     events = events[events["type"] == REPETITION]
     names = [clips[e["clip"]].technique_at(e["start"], e["end"]) or "" for e in events]
@@ -86,9 +74,14 @@ def warn_of_few(exercise: str, labelled: set[str], measured: Measured) -> None:
             )
 
 
-def fit_scores(
-    exercises: Mapping[str, Measured], pca: float | None = None, seed: int = 0
-) -> dict[str, Scores]:
+def fit_verdicts(
+    exercises: Mapping[str, Measured],
+    names: Sequence[str],
+    *,
+    pca: float | None = None,
+    seed: int = 0,
+    personal: bool = False,
+) -> dict[str, tuple[Verdict, ...]]:
     """One logistic regression for all exercises, of which each gets its own part.
 
     A fault of one name tends to show the same way in every exercise, so each weight is the sum of
@@ -99,10 +92,9 @@ def fit_scores(
     if not exercises:
         return {}
     parts = list(exercises.values())
+    emphasis = _emphasis(parts[0].features.shape[1], _MINOR[personal])
     centres = [part.features.mean(axis=0) for part in parts]
-    scales = [
-        _emphasis(p.features.shape[1]) / (p.features.std(axis=0) + _LEAST_SPREAD) for p in parts
-    ]
+    scales = [emphasis / (p.features.std(axis=0) + _LEAST_SPREAD) for p in parts]
     rows = np.vstack([(p.features - c) * s for p, c, s in zip(parts, centres, scales, strict=True)])
     basis = _components(rows, pca, seed)
     groups = [f"{index} {name}" for index, part in enumerate(parts) for name in part.techniques]
@@ -121,20 +113,43 @@ def fit_scores(
         coefficients = np.vstack([0 * coefficients, coefficients])
         intercepts = np.array([0, intercepts[0]])
     blocks = coefficients.reshape(len(coefficients), len(parts) + 1, -1)
-    scores = {}
+    verdicts = {}
     for index, (exercise, part) in enumerate(exercises.items()):
         kept = np.isin(fitted.classes_, part.techniques)
         own = (blocks[:, 0] + _OWN * blocks[:, index + 1])[kept]
         weights = own[:, :-1] @ basis * scales[index]
         biases = intercepts[kept] + own[:, -1] - weights @ centres[index]
-        scores[exercise] = Scores(tuple(fitted.classes_[kept].tolist()), weights, biases)
-    return scores
+        verdicts[exercise] = tuple(
+            Verdict(names.index(name), bias, row, *_statistics(part, name))
+            for name, (bias, row) in zip(
+                fitted.classes_[kept], _quantised(biases, weights), strict=True
+            )
+        )
+    return verdicts
 
 
-def _emphasis(count: int) -> NDArray[np.float64]:
+def _quantised(
+    biases: NDArray[np.float64], weights: NDArray[np.float64]
+) -> list[tuple[int, tuple[int, ...]]]:
+    """Scaled down if need be, so that weights fit 16 bits and any score fits 32."""
+    reach = (np.abs(weights).sum(axis=1) * _LARGEST_FEATURE + np.abs(biases)).max()
+    scale = SCORE_ONE / max(1, np.abs(weights).max() * SCORE_ONE / 32767, reach * SCORE_ONE / 2**30)
+    return [(round(b * scale), _whole(w * scale)) for b, w in zip(biases, weights, strict=True)]
+
+
+def _statistics(measured: Measured, technique: str) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    own = measured.features[measured.techniques == technique]
+    return _whole(own.mean(axis=0)), _whole(own.std(axis=0))
+
+
+def _whole(values: NDArray[np.float64]) -> tuple[int, ...]:
+    return tuple(round(value) for value in values)
+
+
+def _emphasis(count: int, minor: float) -> NDArray[np.float64]:
     sensors = (count - len(SHARED_FEATURES)) // len(SENSOR_FEATURES)
     names = SHARED_FEATURES + SENSOR_FEATURES * sensors
-    return np.array([1 if name in _LEADING else _MINOR for name in names])
+    return np.array([1 if name in _LEADING else minor for name in names])
 
 
 def _balance(techniques: NDArray[np.str_]) -> NDArray[np.float64]:

@@ -1,0 +1,85 @@
+"""Adapts a counter to one person, without the data that it was trained on."""
+
+import logging
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from kinerep.counting.counter import MAX_FRAMES, Counter, Kind, Rule, Verdict
+from kinerep.counting.fit import assemble, counted_examples, technique_names, techniques_in
+from kinerep.counting.labelled import CORRECT, Clip
+from kinerep.counting.rules import adapt_rule, fit_rule, frames_needed
+from kinerep.counting.technique import Measured, fit_verdicts, measure, warn_of_few
+from kinerep.recordings.dataset import OTHER
+
+log = logging.getLogger(__name__)
+
+_IMAGINED = 40  # Repetitions that stand in for a technique which the person did not show.
+_FEWEST_FRAMES = 5
+
+
+def adapt_counter(
+    base: Counter,
+    base_labels: Sequence[str],
+    base_techniques: Sequence[str],
+    labels: Sequence[str],
+    clips: Mapping[str, Sequence[Clip]],
+    *,
+    seed: int = 0,
+    quiet: bool = False,
+) -> tuple[Counter, tuple[str, ...]]:
+    """The counter for ``labels`` and its techniques. What ``clips`` do not show stays as it was."""
+    known = dict(zip(base_labels, base.rules, strict=True))
+    rules, judged, capacity = {}, {}, base.capacity
+    for label in labels:
+        own = clips.get(label, ())
+        rule = known.get(label, Rule(Kind.NONE if label == OTHER else Kind.HOLD))
+        named = techniques_in(own)
+        said_counted = any(clip.labelled.reps for clip in own)
+        if examples := counted_examples(own, seed) if said_counted or label not in known else []:
+            frames = np.array([each.period for each in examples]) / 2**base.shift
+            capacity = max(capacity, frames_needed(base.shift, min(2 * frames.max(), MAX_FRAMES)))
+            if not quiet and not _FEWEST_FRAMES <= np.median(frames) <= MAX_FRAMES / 1.5:
+                log.warning(
+                    "%s is much quicker or slower than the model's other exercises and may be "
+                    "miscounted. Train a model on all of them together instead.",
+                    label,
+                )
+            setting = (examples, base.shift, capacity, len(named) > 1 or bool(rule.verdicts))
+            rule = adapt_rule(rule, *setting) if rule.kind == Kind.COUNTED else fit_rule(*setting)
+        if named and rule.kind == Kind.COUNTED:
+            shown = measure(own, rule, base.shift, capacity)
+            if not quiet:
+                warn_of_few(label, named if rule.verdicts else named | {CORRECT}, shown)
+            whole = _completed(shown, rule.verdicts, base_techniques, seed)
+            if len(shown.techniques) and len(set(whole.techniques)) > 1:
+                judged[label] = whole
+        rules[label] = rule
+    names = technique_names(base_techniques, judged.values())
+    verdicts = {
+        label: fit_verdicts({label: each}, names, seed=seed, personal=True)[label]
+        for label, each in judged.items()
+    }
+    return assemble(base.shift, capacity, rules, verdicts), names
+
+
+def _completed(
+    shown: Measured, verdicts: Sequence[Verdict], names: Sequence[str], seed: int
+) -> Measured:
+    """Adds repetitions of the techniques that the model knows and the person did not show, drawn
+    around everyone's mean and moved by how this person differs in correct ones, or else in faults."""
+    rng = np.random.default_rng(seed)
+    differences = {
+        names[each.technique]: shown.features[own].mean(axis=0) - each.mean
+        for each in verdicts
+        if (own := shown.techniques == names[each.technique]).any()
+    }
+    offset = differences.get(CORRECT, np.mean(list(differences.values()) or [0], axis=0))
+    features, techniques = [shown.features], [shown.techniques]
+    for each in verdicts:
+        if names[each.technique] not in shown.techniques:
+            # Half the spread, since most of it lies between people.
+            noise = rng.normal(size=(_IMAGINED // 2, len(each.mean))) * each.spread / 2
+            features.append(np.add(each.mean, offset) + np.vstack([noise, -noise]))
+            techniques.append(np.array([names[each.technique]] * _IMAGINED))
+    return Measured(np.vstack(features), np.concatenate(techniques))
