@@ -66,15 +66,18 @@ def adapt_counter(
 def _completed(
     shown: Measured, verdicts: Sequence[Verdict], names: Sequence[str], seed: int
 ) -> Measured:
-    """Adds repetitions of the techniques that the model knows and the person did not show, drawn
-    around everyone's mean and moved by how this person differs in correct ones, or else in faults."""
+    """Adds repetitions of the techniques that the model knows and the person did not show.
+
+    They lie around everyone's mean, moved by how this person's correct ones differ from others'.
+    """
     rng = np.random.default_rng(seed)
     differences = {
         names[each.technique]: shown.features[own].mean(axis=0) - each.mean
         for each in verdicts
         if (own := shown.techniques == names[each.technique]).any()
     }
-    offset = differences.get(CORRECT, np.mean(list(differences.values()) or [0], axis=0))
+    anchors = [differences[CORRECT]] if CORRECT in differences else list(differences.values())
+    offset = np.mean(anchors, axis=0) if anchors else 0
     features, techniques = [shown.features], [shown.techniques]
     for each in verdicts:
         if names[each.technique] not in shown.techniques:

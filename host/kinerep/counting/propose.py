@@ -78,11 +78,11 @@ def _recognised(
     offset_s: float,
 ) -> Iterator[ProposedSet]:
     said = trace(model, samples_mg, rate_hz, exercise=exercise)
-    details = iter(said.details[REPETITION] if REPETITION in said.details else [])
+    margins = iter(said.details.get(REPETITION, np.empty((0, _MARGIN + 1)))[:, _MARGIN])
     reps: list[ProposedRepetition] = []
     for event in said.events:
         if event["type"] == REPETITION:
-            repetition, margin = _repetition(event, offset_s), next(details)[_MARGIN]
+            repetition, margin = _repetition(event, offset_s), next(margins)
             if event["technique"] != NONE:
                 technique = model.techniques[event["technique"]]
                 repetition = replace(repetition, technique=technique, certainty=tanh(margin / 512))
