@@ -1,6 +1,6 @@
 """Fuzz the labels reader: any bytes give a KinerepError, or labels that survive a rewrite.
 
-python fuzz/labels.py CORPUS_FOLDER -max_total_time=600 -max_len=2048
+python fuzz/run.py labels CORPUS_FOLDER -max_total_time=600 -max_len=2048
 """
 
 from pathlib import Path
@@ -43,11 +43,7 @@ def seeds() -> list[bytes]:
         text.encode(),
         text.encode("cp1252"),
         text.replace(",", "\t").encode("utf-16"),
-        "sep=;\nTitle\nFile;Person;Label;Start (ms);Duration\na;b;приседания;1,5;2\n".encode("cp1251"),
+        "sep=;\nTitle\nFile;Person;Label;Start (ms);Duration\na;b;приседания;1,5;2\n".encode(
+            "cp1251"
+        ),
     ]
-
-
-if __name__ == "__main__":
-    from driver import fuzz
-
-    fuzz(check, seeds())

@@ -1,6 +1,6 @@
 """Fuzz the recording reader: any bytes give a sound recording or a KinerepError.
 
-python fuzz/recording.py CORPUS_FOLDER -max_total_time=600 -max_len=8192
+python fuzz/run.py recording CORPUS_FOLDER -max_total_time=600 -max_len=8192
 """
 
 import gzip
@@ -91,9 +91,3 @@ def seeds() -> list[bytes]:
         cbor2.dumps({"payload": payload}),
     ]
     return [b"\0" + file for file in files]
-
-
-if __name__ == "__main__":
-    from driver import fuzz
-
-    fuzz(check, seeds())

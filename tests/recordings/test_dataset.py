@@ -39,8 +39,12 @@ def test_spans_are_filled_in_sorted_and_grouped_by_file(load):
 
 @pytest.mark.parametrize(
     ("rows", "message"),
-    [("b.csv,p,x,1,25\n", "line 2.*past the end"), ("b.csv,p,x,21,\n", "line 2.*past the end"),
-     ("b.csv,p,x,,\nc.csv,p,x,,\n", r"line 3.*c\.csv does not exist"), ("", "no rows")],
+    [
+        ("b.csv,p,x,1,25\n", "line 2.*past the end"),
+        ("b.csv,p,x,21,\n", "line 2.*past the end"),
+        ("b.csv,p,x,,\nc.csv,p,x,,\n", r"line 3.*c\.csv does not exist"),
+        ("", "no rows"),
+    ],
 )
 def test_labels_that_do_not_fit_the_files_are_refused(load, rows, message):
     with pytest.raises(KinerepError, match=message):
@@ -84,8 +88,12 @@ def test_folders_stand_in_for_labels(tmp_path):
     ):
         save(tmp_path / litter, "x")
     dataset = load_dataset(tmp_path)
-    assert [(e.subject, e.spans[0].exercise, len(e.recording.sensors)) for e in dataset.entries] == [
-        ("p1", "squat", 1), ("p2", "lunge", 2), ("p2", "squat", 1),
+    assert [
+        (e.subject, e.spans[0].exercise, len(e.recording.sensors)) for e in dataset.entries
+    ] == [
+        ("p1", "squat", 1),
+        ("p2", "lunge", 2),
+        ("p2", "squat", 1),
     ]
     assert "2.csv" in dataset.notes[-1] and "gyroscope" in dataset.notes[-1]
     assert is_dataset(tmp_path) and not is_dataset(tmp_path / "p2/lunge/set")

@@ -48,8 +48,12 @@ def test_a_sound_dataset_has_minutes_and_no_warnings():
 
 @pytest.mark.parametrize(
     "copy",
-    [entry(2), changed(entry(2), lambda a: a[77:1300]), changed(entry(2), lambda a: np.round(a * 9.81, 2) / 9.80665),
-     entry(2, rate=100.0, start=1.3)],
+    [
+        entry(2),
+        changed(entry(2), lambda a: a[77:1300]),
+        changed(entry(2), lambda a: np.round(a * 9.81, 2) / 9.80665),
+        entry(2, rate=100.0, start=1.3),
+    ],
     ids=["exact", "trimmed", "other unit", "other rate"],
 )
 def test_a_recording_filed_under_two_subjects_is_found(copy):
@@ -78,8 +82,13 @@ def test_a_sensor_worn_upside_down_is_found():
 
 @pytest.mark.parametrize(
     ("span", "expected"),
-    [(Span(50, 55, "plank"), ["one_subject"]), (Span(20, 28, "lunge"), ["overlap"]), (Span(24, 30, "squat"), []),
-     (Span(5, 9, "?"), []), (Span(50, 55, "squats"), ["one_subject", "similar_names"])],
+    [
+        (Span(50, 55, "plank"), ["one_subject"]),
+        (Span(20, 28, "lunge"), ["overlap"]),
+        (Span(24, 30, "squat"), []),
+        (Span(5, 9, "?"), []),
+        (Span(50, 55, "squats"), ["one_subject", "similar_names"]),
+    ],
 )
 def test_faults_in_the_labels_are_found(span, expected):
     assert kinds(check(replace(entry(4), spans=(*SPANS, span)))) == expected

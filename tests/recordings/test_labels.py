@@ -35,6 +35,7 @@ SAVED = {
     "separate accents": CLEAN.replace("é", "e\u0301"),
     "decimal commas": CLEAN.replace(",", ";").replace(".5", ",5"),
     "capitals": CLEAN.replace("file,subject", "FILE,Subject").replace("correct", "Correct"),
+    "full stop": CLEAN.replace("correct", "correct."),
     "spaces": CLEAN.replace(",", " , "),
     "title": "sep=,\nKnee study, spring\n\n" + CLEAN + ",,,,,,\n\n# checked\n",
     "backslashes": CLEAN.replace("/", "\\"),
@@ -58,6 +59,7 @@ def test_however_saved_it_reads_and_rewrites_the_same(tmp_path, way):
     ("name", "encoding"),
     [
         ("приседания", "cp1251"),
+        ("Жим лёжа", "cp1251"),
         ("深蹲练习", "gbk"),
         ("スクワット運動", "cp932"),
         ("스쿼트 운동", "cp949"),
@@ -88,9 +90,18 @@ def test_spellings_of_one_class_are_joined_with_a_note(tmp_path):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [("subject", "who", "line 1.*'subject'"), ("reps", "end", "line 1.*two columns"), ("83.5", "soon", "line 2.*'soon'"),
-     ("83.5", "nan", "line 2"), ("1.5", "-1", "line 2"), ("95", "80", "line 3.*not after"), ("10", "9.5", "line 2.*whole"),
-     ("p2", "", "line 4.*subject"), ("1.5,83.5", "1,5,83,5", "line 2.*cells"), (",correct", ',"correct', "line 2.*quotation")],
+    [
+        ("subject", "who", "line 1.*'subject'"),
+        ("reps", "end", "line 1.*two columns"),
+        ("83.5", "soon", "line 2.*'soon'"),
+        ("83.5", "nan", "line 2"),
+        ("1.5", "-1", "line 2"),
+        ("95", "80", "line 3.*not after"),
+        ("10", "9.5", "line 2.*whole"),
+        ("p2", "", "line 4.*subject"),
+        ("1.5,83.5", "1,5,83,5", "line 2.*cells"),
+        (",correct", ',"correct', "line 2.*quotation"),
+    ],
 )
 def test_a_bad_row_is_refused_by_its_line(tmp_path, old, new, message):
     save(tmp_path / "labels.csv", CLEAN.replace(old, new, 1))

@@ -40,95 +40,189 @@ SHIMMER = ["Accel_LN_X_CAL", "Accel_LN_Y_CAL", "Accel_LN_Z_CAL"]
 EXPORTS = {
     "metabase": (
         "epoc (ms),timestamp (-0400),elapsed (s),x-axis (g),y-axis (g),z-axis (g)\n",
-        lambda n, t, x, y, z: f"{EPOCH * 1000 + 20 * n},{stamp(t, '%Y-%m-%dT%H.%M.%S.%f')},{t},{x},{y},{z}", 1),
+        lambda n, t, x, y, z: (
+            f"{EPOCH * 1000 + 20 * n},{stamp(t, '%Y-%m-%dT%H.%M.%S.%f')},{t},{x},{y},{z}"
+        ),
+        1,
+    ),
     "metabase after excel": (
         "epoch (ms),time (01:00),elapsed (s),x-axis (g),y-axis (g),z-axis (g)\n",
-        lambda n, t, x, y, z: f"1.70E+12,{stamp(t, '%M:%S')}.0,{t},{x},{y},{z}", 1),
+        lambda n, t, x, y, z: f"1.70E+12,{stamp(t, '%M:%S')}.0,{t},{x},{y},{z}",
+        1,
+    ),
     "shimmer with dates": (
-        '"sep=\t"\n' + "".join(f"S1_{c}\t" for c in ["Timestamp_FormattedUnix_CAL", *SHIMMER])
+        '"sep=\t"\n'
+        + "".join(f"S1_{c}\t" for c in ["Timestamp_FormattedUnix_CAL", *SHIMMER])
         + "\nyyyy/mm/dd hh:mm:ss.000\tm/(s^2)\tm/(s^2)\tm/(s^2)\t\n",
-        lambda n, t, x, y, z: f"{stamp(t, '%Y/%m/%d %H:%M:%S.%f')}\t{x}\t{y}\t{z}\t", G),
+        lambda n, t, x, y, z: f"{stamp(t, '%Y/%m/%d %H:%M:%S.%f')}\t{x}\t{y}\t{z}\t",
+        G,
+    ),
     "shimmer with four header rows": (
-        "Shimmer\t" * 7 + "\nTimestamp" + "".join(f"\tLow Noise Accelerometer {axis}" for axis in "XYZXYZ")
-        + "\nCAL\tRAW\tRAW\tRAW\tCAL\tCAL\tCAL\nmSecs" + "\tno units" * 3 + "\tm/(sec^2)*" * 3 + "\n",
-        lambda n, t, x, y, z: f"{20 * n}\t2000\t2100\t2800\t{x}\t{y}\t{z}", G),
+        "Shimmer\t" * 7
+        + "\nTimestamp"
+        + "".join(f"\tLow Noise Accelerometer {axis}" for axis in "XYZXYZ")
+        + "\nCAL\tRAW\tRAW\tRAW\tCAL\tCAL\tCAL\nmSecs"
+        + "\tno units" * 3
+        + "\tm/(sec^2)*" * 3
+        + "\n",
+        lambda n, t, x, y, z: f"{20 * n}\t2000\t2100\t2800\t{x}\t{y}\t{z}",
+        G,
+    ),
     "mt manager with fine time": (
         "// General information:\n//  MT Manager version: 2022.2.0\n// Coordinate system: ENU\n"
         "PacketCounter\tSampleTimeFine\tAcc_X\tAcc_Y\tAcc_Z\tFreeAcc_E\tFreeAcc_N\tFreeAcc_U\n",
-        lambda n, t, x, y, z: f"{n:05}\t{5_000_000 + 200 * n}\t{x}\t{y}\t{z}\t0.1\t0.0\t0.2", G),
+        lambda n, t, x, y, z: f"{n:05}\t{5_000_000 + 200 * n}\t{x}\t{y}\t{z}\t0.1\t0.0\t0.2",
+        G,
+    ),
     "mt manager with empty columns and a wrapping counter": (
         "// Start Time: Unknown\n// Update Rate: 50.0Hz\n// Filter Profile: human (46.1)\n"
         "PacketCounter;SampleTimeFine;Year;Month;Day;Second;UTC_Nano;Acc_X;Acc_Y;Acc_Z\n",
-        lambda n, t, x, y, z: f"{(65400 + n) % 65536:05};;;;;;;{x};{y};{z}", G),
+        lambda n, t, x, y, z: f"{(65400 + n) % 65536:05};;;;;;;{x};{y};{z}",
+        G,
+    ),
     "movella dot": (
-        "sep=,\nDeviceTag:,Thigh,,,\nOutputRate:,50Hz,,,\n" "StartTime:,2024-12-09 11:37:39.631 +0100\n\n"
+        "sep=,\nDeviceTag:,Thigh,,,\nOutputRate:,50Hz,,,\n"
+        "StartTime:,2024-12-09 11:37:39.631 +0100\n\n"
         "PacketCounter,SampleTimeFine,Euler_X,Euler_Y,Euler_Z,Acc_X,Acc_Y,Acc_Z,Gyr_X,Gyr_Y,Gyr_Z,\n",
-        lambda n, t, x, y, z: f"{n}, {(2**32 - 999_000 + 20_000 * n) % 2**32}, 1, 2, 3," f" {x}, {y}, {z}, 50, 0, 1, ", G),
+        lambda n, t, x, y, z: (
+            f"{n}, {(2**32 - 999_000 + 20_000 * n) % 2**32}, 1, 2, 3, {x}, {y}, {z}, 50, 0, 1, "
+        ),
+        G,
+    ),
     "movella dot without a banner": (
         "PacketCounter,SampleTimeFine,Acc_X,Acc_Y,Acc_Z\n",
-        lambda n, t, x, y, z: f"{n},{1_500_000_000 + 20_000 * n},{x},{y},{z}", G),
+        lambda n, t, x, y, z: f"{n},{1_500_000_000 + 20_000 * n},{x},{y},{z}",
+        G,
+    ),
     "phyphox with decimal commas": (
         '"Time (s)";"X (m/s^2)";"Y (m/s^2)";"Z (m/s^2)"\n',
-        lambda n, t, x, y, z: f"{t:.9E};{x:.9E};{y:.9E};{z:.9E}".replace(".", ","), G),
+        lambda n, t, x, y, z: f"{t:.9E};{x:.9E};{y:.9E};{z:.9E}".replace(".", ","),
+        G,
+    ),
     "phyphox in german": (
         "Zeit (s)\tBeschleunigung x (m/s²)\tBeschleunigung y (m/s²)\tBeschleunigung z (m/s²)\n",
-        lambda n, t, x, y, z: f"{t}\t{x}\t{y}\t{z}", G),
+        lambda n, t, x, y, z: f"{t}\t{x}\t{y}\t{z}",
+        G,
+    ),
     "sensor logger": (
         "time,seconds_elapsed,z,y,x\n",
-        lambda n, t, x, y, z: f"{NS + n * 20_000_000},{t},{z},{y},{x}", G),
+        lambda n, t, x, y, z: f"{NS + n * 20_000_000},{t},{z},{y},{x}",
+        G,
+    ),
     "sensor logger on a watch": (
-        "time,seconds_elapsed,rotationRateX,rotationRateY,rotationRateZ," "gravityX,gravityY,gravityZ,"
-        "accelerationX,accelerationY,accelerationZ," "quaternionW,quaternionX,quaternionY,quaternionZ\n",
-        lambda n, t, x, y, z: f"{NS + n * 20_000_000},{t},0,1,0,{.95 * x},{.95 * y},{.95 * z}," f"{.05 * x},{.05 * y},{.05 * z},1,0,0,0", 1),
+        "time,seconds_elapsed,rotationRateX,rotationRateY,rotationRateZ,"
+        "gravityX,gravityY,gravityZ,"
+        "accelerationX,accelerationY,accelerationZ,"
+        "quaternionW,quaternionX,quaternionY,quaternionZ\n",
+        lambda n, t, x, y, z: (
+            f"{NS + n * 20_000_000},{t},0,1,0,{0.95 * x},{0.95 * y},{0.95 * z},"
+            f"{0.05 * x},{0.05 * y},{0.05 * z},1,0,0,0"
+        ),
+        1,
+    ),
     "physics toolbox": (
         "\ntime;gFx;gFy;gFz;TgF\n",
-        lambda n, t, x, y, z: f"{t};{x};{y};{z};1.0".replace(".", ",").replace("-", "\u2212"), 1),
+        lambda n, t, x, y, z: f"{t};{x};{y};{z};1.0".replace(".", ",").replace("-", "\u2212"),
+        1,
+    ),
     "physics toolbox with clock time and every sensor": (
         "# sensor:multi_record\ntime,gFx,gFy,gFz,ax,ay,az,wx,wy,wz,Bx,By,Bz,\n",
-        lambda n, t, x, y, z: f"{stamp(t, '%H:%M:%S:%f')},{x},{y},{z},0.7,0.5,0.4,0.1,0,0,20,5,-40,", 1),
+        lambda n, t, x, y, z: (
+            f"{stamp(t, '%H:%M:%S:%f')},{x},{y},{z},0.7,0.5,0.4,0.1,0,0,20,5,-40,"
+        ),
+        1,
+    ),
     "actigraph, month first": (
         actigraph("Timestamp," + ACTIGRAPH_AXES),
-        lambda n, t, x, y, z: f"{stamp(t, '%m/%d/%Y %H:%M:%S.%f').lstrip('0')},{x},{y},{z}", 1),
+        lambda n, t, x, y, z: f"{stamp(t, '%m/%d/%Y %H:%M:%S.%f').lstrip('0')},{x},{y},{z}",
+        1,
+    ),
     "actigraph, day first with quoted decimal commas": (
         actigraph("Timestamp," + ACTIGRAPH_AXES, "dd.MM.yyyy"),
-        lambda n, t, x, y, z: stamp(t, "%d.%m.%Y %H:%M:%S.%f,") + f'"{x}","{y}","{z}"'.replace(".", ","), 1),
+        lambda n, t, x, y, z: (
+            stamp(t, "%d.%m.%Y %H:%M:%S.%f,") + f'"{x}","{y}","{z}"'.replace(".", ",")
+        ),
+        1,
+    ),
     "actigraph without times": (actigraph(ACTIGRAPH_AXES), lambda n, t, x, y, z: f"{x},{y},{z}", 1),
     "actigraph without a header": (actigraph(""), lambda n, t, x, y, z: f"{x},{y},{z}", 1),
     "actigraph with times cut to minutes": (
         actigraph("Timestamp," + ACTIGRAPH_AXES),
-        lambda n, t, x, y, z: f"{stamp(t, '%m/%d/%Y %H:%M')},{x},{y},{z}", 1),
-    "axivity ax6": ("", lambda n, t, x, y, z: f"{stamp(t, '%Y-%m-%d %H:%M:%S.%f')},{x},{y},{z},0.6,-0.5,0.6", 1),
+        lambda n, t, x, y, z: f"{stamp(t, '%m/%d/%Y %H:%M')},{x},{y},{z}",
+        1,
+    ),
+    "axivity ax6": (
+        "",
+        lambda n, t, x, y, z: f"{stamp(t, '%Y-%m-%d %H:%M:%S.%f')},{x},{y},{z},0.6,-0.5,0.6",
+        1,
+    ),
     "axivity in excel days": ("", lambda n, t, x, y, z: f"{45000 + t / 86400:.12f},{x},{y},{z}", 1),
-    "axivity in raw counts": ("", lambda n, t, x, y, z: f"{EPOCH + t:.4f},{x:.0f},{y:.0f},{z:.0f}", 256),
+    "axivity in raw counts": (
+        "",
+        lambda n, t, x, y, z: f"{EPOCH + t:.4f},{x:.0f},{y:.0f},{z:.0f}",
+        256,
+    ),
     "axivity with a header": (
         "Time,Accel-X (g), Accel-Y (g), Accel-Z (g), Gyro-X (d/s), Gyro-Y (d/s), Gyro-Z (d/s)\n",
-        lambda n, t, x, y, z: f"{stamp(t, '%Y-%m-%d %H:%M:%S.%f')},{x},{y},{z},1,2,3", 1),
+        lambda n, t, x, y, z: f"{stamp(t, '%Y-%m-%d %H:%M:%S.%f')},{x},{y},{z},1,2,3",
+        1,
+    ),
     "ngimu": (
-        "Time (s)," + "".join(f"{kind} {axis} ({unit})," for kind, unit in [("Gyroscope", "deg/s"), ("Accelerometer", "g"), ("Magnetometer", "uT")] for axis in "XYZ") + "Barometer (hPa)\n",
-        lambda n, t, x, y, z: f"{t},1,2,3,{x},{y},{z},20,3,-40,990", 1),
+        "Time (s),"
+        + "".join(
+            f"{kind} {axis} ({unit}),"
+            for kind, unit in [
+                ("Gyroscope", "deg/s"),
+                ("Accelerometer", "g"),
+                ("Magnetometer", "uT"),
+            ]
+            for axis in "XYZ"
+        )
+        + "Barometer (hPa)\n",
+        lambda n, t, x, y, z: f"{t},1,2,3,{x},{y},{z},20,3,-40,990",
+        1,
+    ),
     "x-imu3": (
         "Timestamp (us),Accelerometer X (g),Accelerometer Y (g),Accelerometer Z (g)\n",
-        lambda n, t, x, y, z: f"{392_000_000 + 20_000 * n},{x},{y},{z}", 1),
-    "edge impulse": ("timestamp,accX,accY,accZ\n", lambda n, t, x, y, z: f"{20 * n},{x},{y},{z}", G),
+        lambda n, t, x, y, z: f"{392_000_000 + 20_000 * n},{x},{y},{z}",
+        1,
+    ),
+    "edge impulse": (
+        "timestamp,accX,accY,accZ\n",
+        lambda n, t, x, y, z: f"{20 * n},{x},{y},{z}",
+        G,
+    ),
     "serial monitor": (
         "Booting...\nIMU ready\nmillis aX aY aZ\n",
-        lambda n, t, x, y, z: f"  {900 + 20 * n} {x:8.0f} {y:8.0f} {z:8.0f}", 1000),
+        lambda n, t, x, y, z: f"  {900 + 20 * n} {x:8.0f} {y:8.0f} {z:8.0f}",
+        1000,
+    ),
     "numpy savetxt": ("# t x y z\n", lambda n, t, x, y, z: f"{t:e} {x:e} {y:e} {z:e}", 1),
     "pandas with its index": (
         ",timestamp,label,acc_x_mg,acc_y_mg,acc_z_mg\n",
-        lambda n, t, x, y, z: f"{n},{stamp(t, '%Y-%m-%d %H:%M:%S.%f')}+01:00,squat,{x},{y},{z}", 1000),
+        lambda n, t, x, y, z: f"{n},{stamp(t, '%Y-%m-%d %H:%M:%S.%f')}+01:00,squat,{x},{y},{z}",
+        1000,
+    ),
     "date and time apart": (
         "Date,Time,AccX[mg],AccY[mg],AccZ[mg]\n",
-        lambda n, t, x, y, z: f"{stamp(t, '%d/%m/%Y,%I:%M:%S.%f %p')},{x},{y},{z}", 1000),
+        lambda n, t, x, y, z: f"{stamp(t, '%d/%m/%Y,%I:%M:%S.%f %p')},{x},{y},{z}",
+        1000,
+    ),
     "long banner of settings": (
         "Device Type,Watch\nMeasurement Frequency,50.0 Hz\nGain,25548,25644,25432\n\nUnits,g\n",
-        lambda n, t, x, y, z: f"{stamp(t, '%Y-%m-%d %H:%M:%S:%f')},{x},{y},{z},12,0,25.1", 1),
+        lambda n, t, x, y, z: f"{stamp(t, '%Y-%m-%d %H:%M:%S:%f')},{x},{y},{z},12,0,25.1",
+        1,
+    ),
     "thousands separators": (
         "Time (ms)\tX (mg)\tY (mg)\tZ (mg)\n",
-        lambda n, t, x, y, z: f"{20 * n:,}\t{x:,.0f}\t{y:,.0f}\t{z:,.0f}", 1000),
+        lambda n, t, x, y, z: f"{20 * n:,}\t{x:,.0f}\t{y:,.0f}\t{z:,.0f}",
+        1000,
+    ),
     "chinese headings": (
         "时间,加速度X(g),加速度Y(g),加速度Z(g),角速度X(°/s),角速度Y(°/s),角速度Z(°/s)\n",
-        lambda n, t, x, y, z: f"{stamp(t, '%H:%M:%S.%f')},{x},{y},{z},0,1,0", 1),
+        lambda n, t, x, y, z: f"{stamp(t, '%H:%M:%S.%f')},{x},{y},{z},0,1,0",
+        1,
+    ),
 }
 
 
@@ -201,7 +295,12 @@ def steady(n, t, x, y, z):
 @pytest.mark.parametrize(
     ("file", "header", "row", "cause"),
     [
-        ("a.csv", "elapsed (s),x-axis (deg/s),y-axis (deg/s),z-axis (deg/s)\n", steady, "gyroscope"),
+        (
+            "a.csv",
+            "elapsed (s),x-axis (deg/s),y-axis (deg/s),z-axis (deg/s)\n",
+            steady,
+            "gyroscope",
+        ),
         ("a.csv", "Time (s),X (rad/s),Y (rad/s),Z (rad/s)\n", steady, "gyroscope"),
         ("a.csv", "time,wx,wy,wz\n", steady, "gyroscope"),
         ("Gyroscope.csv", "time,z,y,x\n", steady, "gyroscope"),
@@ -210,7 +309,12 @@ def steady(n, t, x, y, z):
         ("a.csv", "", shaking, "gravity"),
         ("a.csv", "time,ax,ay,az,aT\n", steady, "gravity removed"),
         ("a.csv", "Time (s),X (m/s^2),Y (m/s^2),Z (m/s^2)\n", shaking, "gravity"),
-        ("a.csv", "t" + "".join(f",Linear Acceleration {axis}" for axis in "xyz") + "\n", steady, "gravity removed"),
+        (
+            "a.csv",
+            "t" + "".join(f",Linear Acceleration {axis}" for axis in "xyz") + "\n",
+            steady,
+            "gravity removed",
+        ),
         ("a.csv", "t,FreeAcc_X,FreeAcc_Y,FreeAcc_Z\n", steady, "gravity removed"),
         ("a.csv", "t,Euler_X,Euler_Y,Euler_Z\n", steady, "orientation"),
         ("Gravity.csv", "time,z,y,x\n", steady, "gravity without the movement"),

@@ -20,8 +20,12 @@ def dated(times):
 
 @pytest.mark.parametrize(
     ("header", "columns"),
-    [("c,when,b,a\n", "when,a,B,-c"), ("c,when,b,a\n", "4,3,-1"), ("", "2,4,3,-1"),
-     ("c (g),when,b (g),a (g)\n", "z=-c, y=b, x=a, time=when")],
+    [
+        ("c,when,b,a\n", "when,a,B,-c"),
+        ("c,when,b,a\n", "4,3,-1"),
+        ("", "2,4,3,-1"),
+        ("c (g),when,b (g),a (g)\n", "z=-c, y=b, x=a, time=when"),
+    ],
 )
 def test_columns_are_chosen_by_name_or_number_and_may_be_turned(tmp_path, header, columns):
     text = table(header, lambda n, t, x, y, z: f"{-z},{t},{y},{x}", TIMES)
@@ -43,10 +47,16 @@ def test_columns_that_make_no_sense_are_refused(tmp_path, columns):
 
 @pytest.mark.parametrize(
     ("header", "sensors"),
-    [("t,low_back_ax,low_back_ay,low_back_az,Hip_AX,Hip_AY,Hip_AZ", ("low_back", "hip")),
-     ("t,left thigh acc x,left thigh acc y,left thigh acc z," "leftShankAccX,leftShankAccY,leftShankAccZ", ("left_thigh", "left_shank")),
-     ("t,ax1,ay1,az1,ax2,ay2,az2", ("sensor1", "sensor2")),
-     (",Thigh,,,Shank,,\nt,x,y,z,x,y,z", ("thigh", "shank"))],
+    [
+        ("t,low_back_ax,low_back_ay,low_back_az,Hip_AX,Hip_AY,Hip_AZ", ("low_back", "hip")),
+        (
+            "t,left thigh acc x,left thigh acc y,left thigh acc z,"
+            "leftShankAccX,leftShankAccY,leftShankAccZ",
+            ("left_thigh", "left_shank"),
+        ),
+        ("t,ax1,ay1,az1,ax2,ay2,az2", ("sensor1", "sensor2")),
+        (",Thigh,,,Shank,,\nt,x,y,z,x,y,z", ("thigh", "shank")),
+    ],
 )
 def test_several_sensors_share_a_row(tmp_path, header, sensors):
     text = table(header + "\n", lambda n, t, x, y, z: f"{t},0,1,0,{x},{y},{z}", TIMES)
@@ -117,10 +127,21 @@ MOMENTS = pd.Timestamp("2024-03-01", tz="Europe/Oslo") + pd.to_timedelta(TIMES, 
 
 @pytest.mark.parametrize(
     ("source", "rate"),
-    [(VALUES, 50), (VALUES.tolist(), 50), (VALUES[:, None], 50), (np.rint(VALUES * 1000).astype(np.int16), 50),
-     (np.c_[TIMES, VALUES], None), (FRAME, 50), (FRAME.assign(time=TIMES), None), (FRAME.set_index(MOMENTS), None),
-     (FRAME.assign(when=MOMENTS.tz_localize(None)), None), (FRAME.set_index(MOMENTS - MOMENTS[0]), None),
-     (FRAME.assign(t=TIMES).astype(str), None), (FRAME.assign(t=TIMES).to_dict("list"), None), (pd.DataFrame(VALUES), 50)],
+    [
+        (VALUES, 50),
+        (VALUES.tolist(), 50),
+        (VALUES[:, None], 50),
+        (np.rint(VALUES * 1000).astype(np.int16), 50),
+        (np.c_[TIMES, VALUES], None),
+        (FRAME, 50),
+        (FRAME.assign(time=TIMES), None),
+        (FRAME.set_index(MOMENTS), None),
+        (FRAME.assign(when=MOMENTS.tz_localize(None)), None),
+        (FRAME.set_index(MOMENTS - MOMENTS[0]), None),
+        (FRAME.assign(t=TIMES).astype(str), None),
+        (FRAME.assign(t=TIMES).to_dict("list"), None),
+        (pd.DataFrame(VALUES), 50),
+    ],
 )
 def test_arrays_and_data_frames_read_as_files_do(source, rate):
     assert_is_movement(load_recording(source, rate=rate), 50)

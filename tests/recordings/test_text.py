@@ -62,8 +62,19 @@ def test_lines_may_straddle_blocks(read, way, monkeypatch):
 
 @pytest.mark.parametrize(
     "damage",
-    ["{t},nan,0,1", "{t},,0,1", "{t},inf,0,1", "{t},1e300,0,1", "{t},#VALUE!,0,1", "{t},0.1", "{t},0.1,0.2,0.324.1,0,0,1",
-     "{t},0,5,0,1", "oops,0,0,1", '{t},"0.1,0,1', "{t},1_0,0,1"],
+    [
+        "{t},nan,0,1",
+        "{t},,0,1",
+        "{t},inf,0,1",
+        "{t},1e300,0,1",
+        "{t},#VALUE!,0,1",
+        "{t},0.1",
+        "{t},0.1,0.2,0.324.1,0,0,1",
+        "{t},0,5,0,1",
+        "oops,0,0,1",
+        '{t},"0.1,0,1',
+        "{t},1_0,0,1",
+    ],
 )
 @pytest.mark.parametrize("line", [3, 1200])
 def test_a_damaged_row_is_named_and_bridged(read, damage, line):

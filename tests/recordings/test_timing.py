@@ -20,7 +20,19 @@ def read(tmp_path):
 
 @pytest.mark.parametrize(
     ("rate", "decimals"),
-    [(12.5, 2), (51.2, 3), (51.2, 2), (60, 2), (80, 2), (104, 2), (128, 2), (128, 3), (833, 3), (1000, 3), (5, 1)],
+    [
+        (12.5, 2),
+        (51.2, 3),
+        (51.2, 2),
+        (60, 2),
+        (80, 2),
+        (104, 2),
+        (128, 2),
+        (128, 3),
+        (833, 3),
+        (1000, 3),
+        (5, 1),
+    ],
 )
 def test_a_rate_survives_rounded_timestamps(read, rate, decimals):
     times = np.arange(2000) / rate
@@ -197,8 +209,14 @@ def test_timestamps_win_over_a_banner_with_a_warning(tmp_path):
 
 @pytest.mark.parametrize(
     "banner",
-    ["# fs=12.5", "Sampling Rate (Hz),12.5", "rate_hz: 12.5", "Abtastrate;12,5 Hz", "interval: 80 ms",
-     "Baud rate: 9600\nLow-pass filter at 5 Hz\nODR 12.5Hz"],
+    [
+        "# fs=12.5",
+        "Sampling Rate (Hz),12.5",
+        "rate_hz: 12.5",
+        "Abtastrate;12,5 Hz",
+        "interval: 80 ms",
+        "Baud rate: 9600\nLow-pass filter at 5 Hz\nODR 12.5Hz",
+    ],
 )
 def test_a_rate_is_found_in_a_banner(tmp_path, banner):
     text = table(banner + "\nx,y,z\n", lambda n, t, x, y, z: f"{x},{y},{z}", np.arange(99) / 12.5)

@@ -27,9 +27,20 @@ def read(tmp_path):
 
 @pytest.mark.parametrize(
     ("unit", "scale", "name"),
-    [("", 1, "g"), ("", G, "m/s2"), ("", 1000, "mg"), (" [G]", 1, "g"), ("_mg", 1000, "mg"), (" (m/s²)", G, "m/s2"),
-     (" m/s^2", G, "m/s2"), ("_ms2", G, "m/s2"), (" (m s^-2)", G, "m/s2"), ("", 16384, "16384 counts/g"),
-     (" (LSB)", 1024, "1024 counts/g"), (" (counts)", 4096, "4096 counts/g")],
+    [
+        ("", 1, "g"),
+        ("", G, "m/s2"),
+        ("", 1000, "mg"),
+        (" [G]", 1, "g"),
+        ("_mg", 1000, "mg"),
+        (" (m/s²)", G, "m/s2"),
+        (" m/s^2", G, "m/s2"),
+        ("_ms2", G, "m/s2"),
+        (" (m s^-2)", G, "m/s2"),
+        ("", 16384, "16384 counts/g"),
+        (" (LSB)", 1024, "1024 counts/g"),
+        (" (counts)", 4096, "4096 counts/g"),
+    ],
 )
 def test_each_unit_gives_the_same_acceleration(read, unit, scale, name):
     recording = read(unit, scale)

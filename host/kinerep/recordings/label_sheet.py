@@ -25,7 +25,7 @@ _ROLES = {
     "technique": ("technique",),
 }
 _REQUIRED = ("file", "subject", "exercise")
-_NOTHING = ("", "-", "n/a", "na", "nan")
+NOTHING = ("", "-", "n/a", "na", "nan")
 _TITLE_LINES = 200
 _FORMULA = re.compile(r"'*[=+\-@]")
 _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,5}):([0-5]?\d(?:[.,]\d{0,9})?)")
@@ -207,7 +207,7 @@ def _label(
         start=start,
         end=end,
         reps=_reps(given.get("reps", ""), place),
-        technique=None if technique.lower() in _NOTHING else technique,
+        technique=None if technique.lower() in NOTHING else technique,
         extra=extra,
         line=line,
     )
@@ -231,7 +231,7 @@ def _time(cell: str, heading: str, place: str) -> float | None:
 
 
 def _reps(cell: str, place: str) -> int | None:
-    if cell.lower() in (*_NOTHING, "?"):
+    if cell.lower() in (*NOTHING, "?"):
         return None
     count = cells.number(cell)
     if not (0 <= count < 1e6 and count.is_integer()):

@@ -116,11 +116,11 @@ def _locked(folder: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def _one_spelling(labels: list[Label], role: str, place: Path, notes: list[str]) -> list[Label]:
-    """Give names that differ only in letter case the commonest spelling; on a tie, the lower."""
+    """Give names that differ only in case or a full stop the commonest spelling, or the plain."""
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
     for name, count in Counter(getattr(label, role) for label in labels).items():
         if name is not None:
-            spellings[name_key(name)][name] = count
+            spellings[name_key(name).rstrip(".") or name][name] = count
     reserved = {"exercise": OTHER, "technique": CORRECT}.get(role)
     chosen: dict[str, Any] = {}
     for key, counts in spellings.items():

@@ -17,6 +17,7 @@ _MARKS = (
 _OTHER_SCRIPTS = ["cp1251", "gbk", "cp932", "cp949", "cp950", "cp1253"]
 _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _RARE_IN_WESTERN = re.compile("[\ufffd\u0192\u2020\u2021\u02c6\u2030\u00a4\u00a6\u00ac]")
+_CYRILLIC_WORD = re.compile(rb"[\xa8\xc0-\xdf]?[\xb3\xb8\xba\xbf\xe0-\xff]*")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
 
@@ -52,6 +53,10 @@ def _likeliest_code_page(head: bytes) -> str:
     from charset_normalizer import from_bytes
 
     words = dict.fromkeys(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", head[: 1 << 16]))
+    # The detector needs more text than a few names give, and takes short Cyrillic for Korean.
+    runs = re.findall(rb"[\x80-\xff]+", b" ".join(words))
+    if runs and all(_CYRILLIC_WORD.fullmatch(run) for run in runs):
+        return "cp1251"
     match = from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()
     return match.encoding if match else "cp1252"
 

@@ -1,4 +1,5 @@
 import logging
+import os
 from typing import TYPE_CHECKING
 
 import click
@@ -61,7 +62,12 @@ def command(
 
 
 def _is_model(path: str) -> bool:
-    return path.lower().endswith(".kr")
+    if path.lower().endswith(".kr"):
+        return True
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as file:
+        return b'"kinerep model"' in file.read(200)
 
 
 def _show_model(path: str, as_json: bool) -> None:
