@@ -98,7 +98,7 @@ static void begin_search(const kr_tracker *tracker, uint8_t label)
     kr_counter *counter = kr_counter_of(tracker);
     counter->label = label;
     kr_copy(&counter->rule, kr_rules(tracker->model) + label, sizeof(kr_rule));
-    counter->base = (uint16_t)(counter->rule.sensor * counter->capacity);
+    kr_read_sensor(counter, counter->rule.sensor);
     counter->attempted = counter->frames;
     counter->cursor = counter->rule.shortest;
     counter->sum = counter->lags = 0;
@@ -322,13 +322,14 @@ void kr_counter_init(kr_tracker *tracker)
     const uint8_t *bytes = tracker->model->counter;
     counter->shift = bytes[1];
     counter->capacity = (uint16_t)kr_read16(bytes + 2);
+    counter->block_bytes = (uint16_t)kr_block_bytes(counter->capacity);
     counter->seen = KR_NONE;
 }
 
 void kr_counter_tick(kr_tracker *tracker, const int16_t *sample_mg)
 {
     kr_counter *counter = kr_counter_of(tracker);
-    kr_history_add(counter, tracker->model, sample_mg);
+    kr_history_add(counter, tracker->model->sensors, sample_mg);
     if (counter->pause)
         counter->pause--;
     if (counter->phase != KR_IDLE)

@@ -31,7 +31,7 @@ uint16_t kr_counter_check(const kr_model *model, size_t size)
             at += KR_VERDICT_HEAD + 2 * features;
         }
     }
-    state = sizeof(kr_counter) + model->sensors * (capacity * KR_CHANNELS + sizeof(kr_intake)) +
+    state = sizeof(kr_counter) + model->sensors * kr_block_bytes(capacity) +
             model->labels * sizeof(kr_evidence) + features * sizeof(int16_t);
     return at == size ? (uint16_t)((state + 3) / 4) : 0;
 }

@@ -50,18 +50,17 @@ static void refine_axis(kr_counter *counter)
 {
     kr_rule *rule = &counter->rule;
     int16_t points[AXIS_PAIRS + 4][KR_CHANNELS];
+    int16_t axis[KR_CHANNELS];
     int32_t vector[KR_CHANNELS];
     for (int i = 0; i < AXIS_PAIRS + 4; i++) {
         int32_t centre = counter->frames - 1 - (rule->width >> 1) - (rule->period * i >> 3);
-        kr_history_mean(counter, centre, rule->period >> 2, vector);
-        for (int j = 0; j < KR_CHANNELS; j++)
-            points[i][j] = (int16_t)vector[j];
+        kr_history_mean(counter, centre, rule->period >> 2, points[i]);
     }
     for (unsigned round = rule->refinements; round; round--) {
-        int32_t largest = 0;
+        int32_t largest = 0, excess = 0;
         vector[0] = vector[1] = vector[2] = vector[3] = 0;
         for (int i = 0; i < AXIS_PAIRS; i++) {
-            int32_t along = 0; /* Below 2^21, so that twelve products stay below 2^31. */
+            int32_t along = 0; /* At most 2^21, so that twelve products stay below 2^31. */
             for (int j = 0; j < KR_CHANNELS; j++)
                 along += (points[i][j] - points[i + 4][j]) * rule->axis[j];
             for (int j = 0; j < KR_CHANNELS; j++)
@@ -69,12 +68,13 @@ static void refine_axis(kr_counter *counter)
         }
         for (int j = 0; j < KR_CHANNELS; j++)
             largest |= kr_abs(vector[j]);
-        for (; largest >> 13; largest >>= 2)
-            for (int j = 0; j < KR_CHANNELS; j++)
-                vector[j] >>= 2;
-        kr_rescale(vector, KR_CHANNELS, 64);
+        while (largest >> excess >> 13)
+            excess++;
         for (int j = 0; j < KR_CHANNELS; j++)
-            rule->axis[j] = (int8_t)vector[j];
+            axis[j] = (int16_t)(vector[j] >> excess);
+        kr_rescale(axis, KR_CHANNELS, 64);
+        for (int j = 0; j < KR_CHANNELS; j++)
+            rule->axis[j] = (int8_t)axis[j];
     }
 }
 
@@ -140,7 +140,7 @@ void kr_cycles_gauge(kr_counter *counter)
 
 static void take_shape(const kr_counter *counter, const kr_cycle *cycle, kr_shape *shape)
 {
-    int32_t points[KR_SHAPE_POINTS * KR_CHANNELS];
+    int16_t points[KR_SHAPE_POINTS * KR_CHANNELS];
     for (int i = 0; i < KR_SHAPE_POINTS; i++)
         kr_history_mean(counter, cycle->start + ((cycle->length * (2 * i + 1) + 8) >> 4),
                         cycle->length >> 2, points + i * KR_CHANNELS);
@@ -150,7 +150,7 @@ static void take_shape(const kr_counter *counter, const kr_cycle *cycle, kr_shap
             mean += points[i];
         mean >>= 3;
         for (int i = j; i < KR_SHAPE_POINTS * KR_CHANNELS; i += KR_CHANNELS)
-            points[i] -= mean;
+            points[i] = (int16_t)(points[i] - mean);
         if (j < 3)
             shape->posture[j] = (int16_t)mean;
     }

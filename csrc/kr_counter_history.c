@@ -28,49 +28,66 @@ void kr_copy(void *to, const void *from, size_t size)
         ((volatile uint8_t *)to)[i] = ((const uint8_t *)from)[i];
 }
 
+/* The magnitude less 1,024 mg. A series about 1 g, where it matters most, takes a sixth of the time
+ * of a root. It is within 1% from 0.7 g up, and still rises steadily below that. */
+KR_INLINE int32_t lift(uint32_t square)
+{
+    int32_t excess, doublings = 0;
+    for (square >>= 10; square >> 11; square >>= 2)
+        doublings++;
+    excess = (int32_t)square - 1024;
+    return ((1024 + (excess * (4096 - (excess * (3072 - excess) * 21 >> 16)) >> 13)) << doublings) -
+           1024;
+}
+
 /* What rounding drops is carried to the next frame, so a mean of frames is finer than a step. */
-static int8_t quantise(kr_counter *counter, kr_channel *channel, int32_t mg)
+KR_INLINE int8_t quantise(kr_counter *counter, kr_channel *channel, int32_t mg)
 {
     int32_t steps = (mg + channel->remainder) >> 4;
     channel->remainder = (int16_t)((mg + channel->remainder) & 15);
-    if (kr_distance(steps, channel->resting) > STILL_STEPS) {
+    if ((uint32_t)(steps - channel->resting + STILL_STEPS) > 2 * STILL_STEPS) {
         channel->resting = (int16_t)steps;
         counter->moved = counter->frames;
     }
-    if (steps > KNEE)
-        return (int8_t)kr_least(KNEE + ((steps - KNEE) >> 2), 127);
-    if (steps < -KNEE)
-        return (int8_t)kr_most(-KNEE + ((steps + KNEE) >> 2), -127);
+    if ((uint32_t)(steps + KNEE) > 2 * KNEE) {
+        int32_t knee = steps < 0 ? -KNEE : KNEE;
+        steps = kr_limit(knee + ((steps - knee) >> 2), 7);
+    }
     return (int8_t)steps;
 }
 
-void kr_history_add(kr_counter *counter, const kr_model *model, const int16_t *sample_mg)
+/* Makes a sensor's newest frame of the sums in its channels. */
+static KR_NOINLINE void add_frame(kr_counter *counter, kr_channel *channel)
 {
-    kr_intake *intake = kr_intakes(counter, model), *stop = intake + model->sensors;
-    int8_t *frame;
-    for (kr_intake *each = intake; each < stop; each++, sample_mg += 3) {
-        each->sum_mg[0] += sample_mg[0];
-        each->sum_mg[1] += sample_mg[1];
-        each->sum_mg[2] += sample_mg[2];
+    int8_t *frame = (int8_t *)(channel + KR_CHANNELS) + counter->newest * KR_CHANNELS;
+    uint32_t square = 0; /* At most 3 * 2^30. */
+    for (unsigned index = 0; index < KR_CHANNELS; index++, channel++) {
+        int32_t mg = channel->sum_mg >> counter->shift;
+        channel->sum_mg = 0;
+        square += (uint32_t)(mg * mg);
+        frame[index] = quantise(counter, channel, index < 3 ? mg : lift(square));
     }
-    if (!(++counter->filled >> counter->shift))
-        return;
-    counter->filled = 0;
-    if (counter->frames++ && ++counter->newest == counter->capacity)
-        counter->newest = 0;
-    frame = counter->history + counter->newest * KR_CHANNELS;
-    for (; intake < stop; intake++, frame += counter->capacity * KR_CHANNELS) {
-        uint32_t square = 0; /* At most 3 * 2^30. */
-        for (unsigned axis = 0; axis < 3; axis++) {
-            int32_t mg = intake->sum_mg[axis] >> counter->shift;
-            intake->sum_mg[axis] = 0;
-            square += (uint32_t)(mg * mg);
-            frame[axis] = quantise(counter, &intake->channels[axis], mg);
-        }
-        frame[3] = quantise(counter, &intake->channels[3], 4 * (int32_t)root(square >> 4) - 1024);
-        if (counter->frames == 1) /* The time before the stream is taken to be like its start. */
-            kr_copy(frame + KR_CHANNELS, frame, (counter->capacity - 1u) * KR_CHANNELS);
+    if (counter->frames == 1) /* The time before the stream is taken to be like its start. */
+        kr_copy(frame + KR_CHANNELS, frame, (counter->capacity - 1u) * KR_CHANNELS);
+}
+
+void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample_mg)
+{
+    int8_t *block = counter->blocks;
+    if (++counter->filled >> counter->shift) {
+        counter->filled = 0;
+        if (counter->frames++ && ++counter->newest == counter->capacity)
+            counter->newest = 0;
     }
+    do {
+        kr_channel *channels = (kr_channel *)(void *)block;
+        channels[0].sum_mg += *sample_mg++;
+        channels[1].sum_mg += *sample_mg++;
+        channels[2].sum_mg += *sample_mg++;
+        if (!counter->filled)
+            add_frame(counter, channels);
+        block += counter->block_bytes;
+    } while (--sensors);
 }
 
 /* A frame that is not held reads as the nearest that is. */
@@ -82,11 +99,11 @@ const int8_t *kr_history_at(const kr_counter *counter, int32_t frame)
         if (index < 0)
             index += counter->capacity;
     }
-    return counter->history + (counter->base + index) * KR_CHANNELS;
+    return (const int8_t *)counter + counter->base + index * KR_CHANNELS;
 }
 
-/* Over `frames` rounded down to 1, 2, 4, 8 or 16. Each mean is within 2,032 mg of zero. */
-void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, int32_t *mean_mg)
+/* Over `frames` rounded down to 1, 2, 4, 8 or 16. Each mean is within 2,048 mg of zero. */
+void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, int16_t *mean_mg)
 {
     int32_t taken = 1, scale = 16, x = 0, y = 0, z = 0, magnitude = 0;
     for (; scale > 1 && 2 * taken <= frames; scale >>= 1)
@@ -98,17 +115,17 @@ void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, 
         z += frame[2];
         magnitude += frame[3];
     }
-    mean_mg[0] = x * scale;
-    mean_mg[1] = y * scale;
-    mean_mg[2] = z * scale;
-    mean_mg[3] = magnitude * scale;
+    mean_mg[0] = (int16_t)(x * scale);
+    mean_mg[1] = (int16_t)(y * scale);
+    mean_mg[2] = (int16_t)(z * scale);
+    mean_mg[3] = (int16_t)(magnitude * scale);
 }
 
 /* The squared difference between the movement up to `last` and the same `lag` frames earlier.
  * 128 squares below 2^16 make less than 2^23. */
 uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t lag, int32_t step)
 {
-    const int8_t *first = counter->history + counter->base * KR_CHANNELS;
+    const int8_t *first = (const int8_t *)counter + counter->base;
     int32_t a = (int32_t)(kr_history_at(counter, last) - first);
     int32_t b = (int32_t)(kr_history_at(counter, last - lag) - first), sum = 0;
     for (unsigned point = DIFFERENCE_POINTS; point; point--) {
@@ -124,9 +141,9 @@ uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t 
     return (uint32_t)sum;
 }
 
-/* Scales up to 32 values, each within 2^13 of zero, to a `length` of at most 2^12. Returns the
+/* Scales a vector shorter than 2^16 to a `length` of at most 2^12. Returns the
  * length that they had. No value exceeds that, so no product exceeds length * 2^16. */
-int32_t kr_rescale(int32_t *vector, unsigned count, uint32_t length)
+int32_t kr_rescale(int16_t *vector, unsigned count, uint32_t length)
 {
     uint32_t square = 0, had;
     int32_t scale;
@@ -135,6 +152,6 @@ int32_t kr_rescale(int32_t *vector, unsigned count, uint32_t length)
     had = root(square);
     scale = (int32_t)(kr_divide(length << 16, had + 1));
     for (unsigned i = 0; i < count; i++)
-        vector[i] = (vector[i] * scale + 32768) >> 16;
+        vector[i] = (int16_t)((vector[i] * scale + 32768) >> 16);
     return (int32_t)had;
 }

@@ -55,6 +55,7 @@ typedef struct {
 
 /* Turns one channel's ticks into frames. */
 typedef struct {
+    int32_t sum_mg;
     int16_t remainder;
     int16_t resting; /* Its value when it last moved. */
 } kr_channel;
@@ -91,7 +92,8 @@ typedef struct {
 
     uint16_t capacity; /* Frames of history for each sensor. */
     uint16_t newest;   /* Where in it the newest frame is. */
-    uint16_t base;     /* Where the history of the sensor being read starts. */
+    uint16_t base;     /* The byte at which the history being read starts. */
+    uint16_t block_bytes;
     uint16_t count;
     uint16_t pace;  /* The running mean length of a repetition. */
     int16_t active; /* The newest window's probability of a counted exercise, in 256ths, */
@@ -123,15 +125,10 @@ typedef struct {
     kr_shape latest;
     kr_shape typical;
     kr_cycle queue[KR_QUEUE];
-    /* Then, for each sensor, the history; for each sensor, the sums of x, y, z and four channels;
-     * for each label, two sums of evidence; and the features of the last repetition. */
-    int8_t history[];
+    /* For each sensor a block: its channels, then its history. Then the evidence for each label,
+     * and the features of the last repetition. */
+    int8_t blocks[];
 } kr_counter;
-
-typedef struct {
-    int32_t sum_mg[3];
-    kr_channel channels[KR_CHANNELS];
-} kr_intake;
 
 typedef struct {
     uint16_t recent; /* Since the last repetition, or fading outside a set. */
@@ -167,15 +164,19 @@ KR_INLINE unsigned kr_repetition_features(const kr_model *model)
                              : 0u;
 }
 
-KR_INLINE kr_intake *kr_intakes(kr_counter *counter, const kr_model *model)
+KR_INLINE size_t kr_block_bytes(size_t capacity)
 {
-    return (kr_intake *)(void *)(counter->history +
-                                 counter->capacity * model->sensors * KR_CHANNELS);
+    return KR_CHANNELS * (sizeof(kr_channel) + capacity);
+}
+
+KR_INLINE void kr_read_sensor(kr_counter *counter, unsigned sensor)
+{
+    counter->base = (uint16_t)(sizeof *counter + sensor * counter->block_bytes + kr_block_bytes(0));
 }
 
 KR_INLINE kr_evidence *kr_evidences(kr_counter *counter, const kr_model *model)
 {
-    return (kr_evidence *)(kr_intakes(counter, model) + model->sensors);
+    return (kr_evidence *)(void *)(counter->blocks + model->sensors * counter->block_bytes);
 }
 
 KR_INLINE int16_t *kr_measures(kr_counter *counter, const kr_model *model)
@@ -184,12 +185,12 @@ KR_INLINE int16_t *kr_measures(kr_counter *counter, const kr_model *model)
 }
 
 /* kr_counter_history.c */
-void kr_history_add(kr_counter *counter, const kr_model *model, const int16_t *sample_mg);
+void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample_mg);
 const int8_t *kr_history_at(const kr_counter *counter, int32_t frame);
-void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, int32_t *mean_mg);
+void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, int16_t *mean_mg);
 uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t lag, int32_t step);
 void kr_copy(void *to, const void *from, size_t size);
-int32_t kr_rescale(int32_t *vector, unsigned count, uint32_t length);
+int32_t kr_rescale(int16_t *vector, unsigned count, uint32_t length);
 
 /* kr_counter_cycles.c */
 int32_t kr_projection(const kr_counter *counter, int32_t frame);

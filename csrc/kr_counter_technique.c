@@ -12,14 +12,14 @@ static int16_t logarithm(int32_t value)
 
 /* The angle between two vectors in quarter degrees. Both are rescaled. Half of it has the tangent
  * |a - b| / |a + b|, and atan(t) is within a quarter degree of 45 t + 15.6 t (1 - t). */
-static int32_t angle(int32_t *a, int32_t *b)
+static int32_t angle(int16_t *a, int16_t *b)
 {
     int32_t apart, together, tangent, quarters;
     kr_rescale(a, 3, 4096);
     kr_rescale(b, 3, 4096);
     for (int j = 0; j < 3; j++) {
-        a[j] -= b[j];
-        b[j] += a[j] + b[j];
+        a[j] = (int16_t)(a[j] - b[j]);
+        b[j] = (int16_t)(a[j] + 2 * b[j]);
     }
     apart = kr_rescale(a, 3, 0);
     together = kr_rescale(b, 3, 0);
@@ -33,11 +33,12 @@ static int32_t angle(int32_t *a, int32_t *b)
 int32_t kr_range(const kr_counter *counter)
 {
     const kr_cycle *cycle = counter->queue;
-    int32_t rest[KR_CHANNELS], other[KR_CHANNELS], frames = cycle->length >> 3;
+    int16_t rest[KR_CHANNELS], other[KR_CHANNELS];
+    int32_t frames = cycle->length >> 3;
     kr_history_mean(counter, cycle->start, frames, rest);
     kr_history_mean(counter, cycle->start + cycle->length, frames, other);
     for (int j = 0; j < 3; j++)
-        rest[j] += other[j];
+        rest[j] = (int16_t)(rest[j] + other[j]);
     kr_history_mean(counter, cycle->start + cycle->turn, frames, other);
     return angle(rest, other);
 }
@@ -58,7 +59,8 @@ static int16_t dwell(const kr_counter *counter, const kr_cycle *cycle)
 
 static void describe_sensor(const kr_counter *counter, const kr_cycle *cycle, int16_t *features)
 {
-    int32_t middle[KR_CHANNELS], first[KR_CHANNELS], last[KR_CHANNELS], unrest = 16;
+    int16_t middle[KR_CHANNELS], first[KR_CHANNELS], last[KR_CHANNELS];
+    int32_t unrest = 16;
     int32_t quarters = kr_range(counter), end = cycle->start + cycle->length;
     int16_t duration = logarithm(cycle->length);
     kr_history_mean(counter, cycle->start + (cycle->length >> 1), cycle->length >> 2, middle);
@@ -119,7 +121,7 @@ void kr_counter_judge(const kr_tracker *tracker)
     features[0] = logarithm(cycle->length << counter->shift);
     features[1] = dwell(counter, cycle);
     for (unsigned sensor = 0; sensor < model->sensors; sensor++) {
-        counter->base = (uint16_t)(sensor * counter->capacity);
+        kr_read_sensor(counter, sensor);
         describe_sensor(counter, cycle,
                         features + KR_SHARED_FEATURES + KR_SENSOR_FEATURES * sensor);
     }

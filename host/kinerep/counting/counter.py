@@ -35,8 +35,8 @@ SENSOR_FEATURES = (
 SET_DETAILS = ("period", "amplitude")
 REPETITION_DETAILS = (*SET_DETAILS, "likeness", "margin")
 
-_FIXED_STATE_BYTES = 332  # sizeof(kr_counter)
-_INTAKE_BYTES = 28
+_FIXED_STATE_BYTES = 336  # sizeof(kr_counter)
+_CHANNELS_BYTES = 32
 _VECTORS = ("weights", "mean", "spread")
 
 
@@ -120,7 +120,7 @@ class Counter:
     def memory_words(self, model: Model) -> int:
         sensors = len(model.sensors)
         features = feature_count(sensors) if model.techniques else 0
-        history = sensors * (4 * self.capacity + _INTAKE_BYTES)
+        history = sensors * (4 * self.capacity + _CHANNELS_BYTES)
         return (_FIXED_STATE_BYTES + history + 4 * len(self.rules) + 2 * features + 3) // 4
 
     def calls(self) -> dict[str, str | None]:

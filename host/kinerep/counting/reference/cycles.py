@@ -167,7 +167,7 @@ class Search:
         for _ in range(self.rule.refinements):
             vector = (swings @ self.axis >> 6) @ swings
             excess = max(int(np.abs(vector).max()).bit_length() - 13, 0)
-            self.axis, _ = rescale(vector >> (excess + excess % 2), 64)
+            self.axis, _ = rescale(vector >> excess, 64)
 
     def _enqueue(self, end: int) -> bool:
         start = max(self._start, end - self.rule.longest)

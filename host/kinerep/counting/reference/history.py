@@ -20,11 +20,11 @@ class History:
         count, self.sensors = len(ticks_mg) >> shift, ticks_mg.shape[1] // 3
         grouped = ticks_mg[: count << shift].reshape(count, 1 << shift, self.sensors, 3)
         mg = grouped.sum(axis=1, dtype=np.int64) >> shift
-        magnitude = 4 * np.sqrt((mg**2).sum(axis=2) >> 4).astype(np.int64) - 1024
+        magnitude = lift((mg**2).sum(axis=2))
         # Carrying each remainder forward is the same as rounding the running total.
         steps = np.diff(np.dstack([mg, magnitude]).cumsum(axis=0) >> 4, axis=0, prepend=0)
         within = steps.clip(-_KNEE, _KNEE)
-        self._frames: Integers = (within + ((steps - within) >> 2)).clip(-127, 127)
+        self._frames: Integers = (within + ((steps - within) >> 2)).clip(-128, 127)
         self._moves = _moves(steps.reshape(count, 4 * self.sensors))
         self.shift, self.capacity = shift, capacity
         self.now = self.sensor = 0
@@ -48,6 +48,14 @@ class History:
         ages = np.add.outer(ages, step * np.arange(_DIFFERENCE_POINTS)) % self.capacity
         late, early = self.at(self.now - 1 - ages)
         return int(((late - early) ** 2).sum())
+
+
+def lift(squares: Integers) -> Integers:
+    """About the magnitude less 1,024 mg."""
+    doublings = np.maximum(np.frexp(squares)[1] - 20, 0) // 2
+    excess = (squares >> (10 + 2 * doublings)) - 1024
+    series = excess * (4096 - (excess * (3072 - excess) * 21 >> 16)) >> 13
+    return ((1024 + series) << doublings) - 1024
 
 
 def _moves(steps: Integers) -> list[int]:
