@@ -1,5 +1,6 @@
 /* The loader of the table form (docs/formats.md). What it accepts is safe to run. */
 #include "kr_classify.h"
+#include "kr_counter.h"
 #include "kr_features.h"
 #include "kr_memory.h"
 
@@ -94,16 +95,16 @@ static bool read_classifier(kr_model *model, uint8_t kind, size_t size)
 static bool read_counter(kr_model *model, size_t size)
 {
     kr_counter_calls *calls = &model->counter_calls;
-    calls->init = NULL;
-    calls->tick = NULL;
-    calls->window = NULL;
-    calls->next = NULL;
-    calls->finish = NULL;
-    calls->detail = NULL;
-    calls->hold = NULL;
-    calls->judge = NULL;
-    model->counter_words = 0;
-    return size == 0;
+    calls->init = size ? kr_counter_init : NULL;
+    calls->tick = size ? kr_counter_tick : NULL;
+    calls->window = size ? kr_counter_window : NULL;
+    calls->next = size ? kr_counter_next : NULL;
+    calls->finish = size ? kr_counter_finish : NULL;
+    calls->detail = size ? kr_counter_detail : NULL;
+    calls->hold = size ? kr_counter_hold : NULL;
+    calls->judge = size ? kr_counter_judge : NULL;
+    model->counter_words = size ? kr_counter_check(model, size) : 0;
+    return size == 0 || model->counter_words > 0;
 }
 
 static bool check_names(const kr_model *model, size_t size)

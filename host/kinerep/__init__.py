@@ -10,6 +10,25 @@ from typing import Any
 _HOMES = {
     "KinerepError": "errors",
     "DeviceError": "errors",
+    "Recording": "recordings.recording",
+    "load_recording": "recordings.read",
+    "save_recording": "recordings.write",
+    "Dataset": "recordings.dataset",
+    "Entry": "recordings.dataset",
+    "Span": "recordings.dataset",
+    "load_dataset": "recordings.dataset",
+    "Model": "model",
+    "load_model": "model",
+    "train": "training.train",
+    "evaluate": "training.evaluate",
+    "Result": "running",
+    "run": "running",
+    "build": "firmware.build",
+    "profile": "firmware.profile",
+    "emulate": "firmware.emulate",
+    "Device": "link.device",
+    "connect": "link.device",
+    "parity": "link.parity",
 }
 
 __all__ = [*_HOMES]

@@ -30,3 +30,12 @@ def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> Path
         with suppress(OSError):
             partial.unlink()
     return Path(path)
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Fail now, rather than after the long work whose result is to go there."""
+    target = Path(os.path.realpath(path))
+    folder = next(parent for parent in (*target.parents, target) if parent.exists())
+    if target.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+        cause = "it is a folder" if target.is_dir() else f"nothing can be made in {folder}"
+        raise KinerepError(f"{path}: cannot be written ({cause}). Choose another path.")

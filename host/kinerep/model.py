@@ -59,6 +59,8 @@ class Model:
                     and 0 < len(name.encode()) <= MAX_NAME_BYTES,
                     f"the name {name!r:.60} is not text of 1 to {MAX_NAME_BYTES} bytes",
                 )
+        if self.counter:
+            self.counter.check(self)
 
     def __repr__(self) -> str:
         return f"<kinerep.Model {self.kind} {self.hash:08x}: {', '.join(self.labels)}>"

@@ -1,19 +1,29 @@
 """What a device would say of a recording."""
 
+from __future__ import annotations
+
+import logging
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kinerep import native
+from kinerep.errors import DeviceError
 from kinerep.model import Model
 from kinerep.recordings.read import load_recording
 from kinerep.recordings.recording import Recording
 from kinerep.table import NONE
 from kinerep.timing import TICK_HZ
 from kinerep.trace import REPETITION, SET_END, SET_START, WINDOW, Trace, prescribed_label
+
+if TYPE_CHECKING:
+    from kinerep.link.device import Device
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +65,7 @@ class Result:
     sets: list[ExerciseSet] = field(default_factory=list)
 
     @classmethod
-    def from_events(cls, model: Model, events: NDArray[Any], offset_s: float = 0.0) -> "Result":
+    def from_events(cls, model: Model, events: NDArray[Any], offset_s: float = 0.0) -> Result:
         result = cls()
         reps: list[Repetition] = []
         for first, stop, count, range_deg, kind, label, confidence, technique in events.tolist():
@@ -73,7 +83,7 @@ class Result:
         return result
 
     @classmethod
-    def from_traces(cls, model: Model, traces: Iterable[tuple[float, Trace]]) -> "Result":
+    def from_traces(cls, model: Model, traces: Iterable[tuple[float, Trace]]) -> Result:
         """From each segment's start in seconds and its trace."""
         parts = [cls.from_events(model, trace.events, offset) for offset, trace in traces]
         return cls([w for p in parts for w in p.windows], [s for p in parts for s in p.sets])
@@ -98,15 +108,25 @@ def trace_segments(
     ]
 
 
-def run(model: Model, recording: Any, *, exercise: str | None = None) -> Result:
+def run(
+    model: Model, recording: Any, *, exercise: str | None = None, device: Device | None = None
+) -> Result:
     """Run the device's C on a Recording, or on anything that `load_recording` takes.
 
-    ``exercise`` names what is being done, when that is known.
+    ``exercise`` names what is being done, when that is known. With a ``device`` that holds the
+    model, the samples are sent there instead of being run on this computer.
     """
     prescribed_label(model, exercise)
-    traces = trace_segments(
-        model,
-        load_recording(recording),
-        lambda samples, rate: native.trace(model, samples, rate, exercise=exercise),
-    )
-    return Result.from_traces(model, traces)
+    tracer: Callable[..., Trace] = partial(native.trace, model)
+    if device is not None:
+        from kinerep.link.parity import wrong_model
+
+        if cause := wrong_model(model, device):
+            raise DeviceError(cause)
+        tracer = device.trace
+    loaded = load_recording(recording)
+    traces = trace_segments(model, loaded, partial(tracer, exercise=exercise))
+    result = Result.from_traces(model, traces)
+    if not result.windows:
+        _log.warning(f"{loaded.name}: too short for one window of {model.window_s:g} s.")
+    return result

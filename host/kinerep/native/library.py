@@ -1,6 +1,7 @@
 """Builds the C library for this computer and opens it."""
 
 import sys
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,8 @@ import cffi
 from kinerep.export.header import model_header
 from kinerep.model import Model
 from kinerep.toolchain import STRICT_FLAGS, compile_c, library_files
+
+_HOST = Path(__file__).with_name("host.c")
 
 ffi = cffi.FFI()
 ffi.cdef("""
@@ -33,23 +36,23 @@ ffi.cdef("""
 @cache
 def interpreter() -> Any:
     """The library that runs any model from its table."""
-    return _open({}, [])
+    return ffi.dlopen(str(build_library({"host.c": _HOST.read_bytes()})))
 
 
 @lru_cache(maxsize=16)
 def compiled(model: Model) -> Any:
     """A library with the model's code form compiled in."""
-    return _open({"model.h": model_header(model, form="code")}, ["-DHOST_CODE_FORM"])
+    files = {"host.c": _HOST.read_bytes(), "model.h": model_header(model, form="code").encode()}
+    return ffi.dlopen(str(build_library(files, ["-DHOST_CODE_FORM"])))
 
 
-def _open(extra_files: dict[str, str], extra_flags: list[str]) -> Any:
-    # One translation unit would compile faster, but the files' static names may clash.
-    files: dict[str, bytes | str] = {**library_files(), **extra_files}
-    files["host.c"] = Path(__file__).with_name("host.c").read_bytes()
+def build_library(extra_files: Mapping[str, bytes], extra_flags: Sequence[str] = ()) -> Path:
+    """A shared library of csrc and these files."""
+    files = {**library_files(), **extra_files}
     flags = [*STRICT_FLAGS, *extra_flags, "-O2", "-g0", "-shared", "-fvisibility=hidden"]
     if sys.platform == "linux":
         # The baseline processor, since a cache may be shared between computers.
         flags += ["-fPIC", "-nostdlib", "-ffreestanding", "-fno-stack-protector", "-mcpu=baseline"]
     suffix = {"win32": "dll", "darwin": "dylib"}.get(sys.platform, "so")
     sources = [name for name in files if name.endswith(".c")]
-    return ffi.dlopen(str(compile_c(files, [*flags, *sources], f"kinerep.{suffix}")))
+    return compile_c(files, [*flags, *sources], f"kinerep.{suffix}")

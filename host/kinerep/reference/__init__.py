@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from kinerep.counting.reference import events as counter_events
 from kinerep.model import Model
 from kinerep.reference.features import describe
-from kinerep.reference.resample import resample
+from kinerep.reference.resample import resample, ticks_ready
 from kinerep.reference.smoothing import probabilities, smooth
 from kinerep.table import NONE
 from kinerep.trace import EVENT, WINDOW, Trace, prescribed_label
@@ -20,9 +21,24 @@ def trace(
     model: Model, samples_mg: NDArray[np.int16], rate_hz: float, *, exercise: str | None = None
 ) -> Trace:
     """Every event of one stream of int16 (samples, 3 * sensors)."""
-    prescribed_label(model, exercise)
+    prescribed = prescribed_label(model, exercise)
     ticks = resample(samples_mg, rate_hz)
-    return _recognise(model, ticks)
+    recognised = _recognise(model, ticks)
+    if model.counter is None:
+        return recognised
+
+    windows, scores = recognised.events, recognised.window_details(model)["score"]
+    chances = probabilities(scores.astype(np.int64), model.recognizer.classifier.votes)
+    ends = windows["end"].tolist()
+    heard = list(zip(ends, chances, windows["label"].tolist(), strict=True))
+    records = [
+        *zip(ends, windows.tolist(), recognised.details.get(WINDOW, ()), strict=True),
+        *counter_events(model, ticks, heard, prescribed),
+    ]
+    # One push can give several ticks, and kr_next gives its window before the counter's events.
+    ready = ticks_ready(len(samples_mg), rate_hz)
+    order = np.argsort(np.searchsorted(ready, [tick for tick, _, _ in records]), kind="stable")
+    return Trace.from_records(records[index][1:] for index in order)
 
 
 def _recognise(model: Model, ticks: NDArray[np.int16]) -> Trace:

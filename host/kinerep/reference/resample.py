@@ -19,14 +19,25 @@ def step_response() -> Integers:
     return np.rint(area / area[-1] * 16384).astype(np.int64)
 
 
+def _edges(samples: int, rate: int) -> Integers:
+    """Each sample holds from half a period before its time to half a period after."""
+    period = TICK_HZ * 1000 * _TICK
+    return np.arange(samples + 1) * period // rate - period // rate // 2
+
+
+def ticks_ready(samples: int, rate_hz: float) -> Integers:
+    """How many ticks there have been after each sample."""
+    rate = millihertz(rate_hz)
+    if rate == TICK_HZ * 1000:
+        return np.arange(1, samples + 1)
+    return np.maximum(_edges(samples, rate)[1:] // _TICK - 1, 0)
+
+
 def resample(samples_mg: NDArray[np.int16], rate_hz: float) -> NDArray[np.int16]:
     rate = millihertz(rate_hz)
     if rate == TICK_HZ * 1000 or not len(samples_mg):
         return samples_mg
-    # Each sample holds from half a period before its time to half a period after.
-    edges = np.arange(len(samples_mg) + 1) * (TICK_HZ * 1000 * _TICK) // rate
-    edges -= edges[1] // 2
-    count = max(0, edges[-1] // _TICK - 1)
+    edges, count = _edges(len(samples_mg), rate), ticks_ready(len(samples_mg), rate_hz)[-1]
     response = np.r_[step_response(), 16384]
     samples = samples_mg.astype(np.int64)
     steps, edges = np.diff(samples, axis=0), edges[1:-1]

@@ -1,0 +1,64 @@
+from itertools import groupby
+from typing import Any
+
+import click
+
+from kinerep.cli.output import json_option, print_json, print_table
+from kinerep.cli.reading import reading_options
+from kinerep.cli.targets import device_options
+
+
+@click.command("run")
+@click.argument("model")
+@click.argument("recording")
+@click.option("--exercise", metavar="NAME", help="What is being done, when that is known.")
+@click.option("--plot", metavar="FILE", help="Draw the signal with its sets and repetitions.")
+@device_options
+@reading_options
+@json_option
+def command(
+    model: str,
+    recording: str,
+    exercise: str | None,
+    plot: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Show what a device would say of a recording."""
+    from kinerep.cli.workout import print_workout
+    from kinerep.model import load_model
+    from kinerep.recordings.read import load_recording
+    from kinerep.running import run
+
+    loaded = load_model(model)
+    reading = {name: options.pop(name) for name in ("rate", "units", "columns")}
+    signal = load_recording(recording, **reading)
+    if options["board"] or options["port"]:
+        from kinerep.firmware.target import open_device
+
+        with open_device(loaded, **options) as device:
+            result = run(loaded, signal, exercise=exercise, device=device)
+    else:
+        result = run(loaded, signal, exercise=exercise)
+    if plot:
+        from kinerep.counting.plot import plot_workout
+
+        plot_workout(signal, result, plot)
+    if as_json:
+        print_json(result.to_json())
+    elif loaded.counter:
+        print_workout(result)
+    elif result.windows:
+        stretches = [list(windows) for _, windows in groupby(result.windows, lambda w: w.label)]
+        print_table(
+            ("label", "from (s)", "to (s)", "confidence"),
+            [
+                (
+                    windows[0].label,
+                    f"{windows[0].start:.1f}",
+                    f"{windows[-1].end:.1f}",
+                    f"{sum(window.confidence for window in windows) / len(windows):.0%}",
+                )
+                for windows in stretches
+            ],
+        )

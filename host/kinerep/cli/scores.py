@@ -1,0 +1,75 @@
+"""Prints a model's scores."""
+
+import statistics
+from typing import Any
+
+import click
+
+from kinerep.cli.output import print_table
+from kinerep.cli.workout import print_workout_scores
+
+_SPLITS = {
+    "subject": "on people kept out of training and of every choice",
+    "recording": "on other recordings of the same person; this does not speak for other people",
+    "time": "on other halves of the same recordings; this does not speak for other people",
+}
+
+
+def _figure(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}"
+
+
+def print_headline(scores: dict[str, Any]) -> None:
+    if "split" in scores:
+        click.echo(f"Scored in {len(scores['folds'])} folds, {_SPLITS[scores['split']]}.\n")
+    rows = {
+        "smoothed": scores,
+        "raw": scores["raw"],
+        "smoothed, with windows that span two classes": scores["with_boundaries"],
+    }
+    print_table(
+        ("", "windows", "accuracy", "macro F1", "weighted F1"),
+        [
+            (
+                name,
+                row["windows"],
+                *(_figure(row[k]) for k in ("accuracy", "macro_f1", "weighted_f1")),
+            )
+            for name, row in rows.items()
+        ],
+    )
+    people = {n: s["accuracy"] for n, s in scores["subjects"].items() if s["accuracy"] is not None}
+    if len(people) > 1:
+        worst, best = min(people, key=people.__getitem__), max(people, key=people.__getitem__)
+        click.echo(
+            f"\nAccuracy over {len(people)} subjects: mean {statistics.mean(people.values()):.3f}, "
+            f"deviation {statistics.stdev(people.values()):.3f}, "
+            f"from {people[worst]:.3f} ({worst}) to {people[best]:.3f} ({best})."
+        )
+
+
+def print_scores(scores: dict[str, Any]) -> None:
+    print_headline(scores)
+    keys = ("sensitivity", "precision", "specificity", "f1")
+    click.echo()
+    print_table(
+        ("class", "windows", *keys[:-1], "F1"),
+        [
+            (n, c["windows"], *(_figure(c[key]) for key in keys))
+            for n, c in scores["classes"].items()
+        ],
+    )
+    labels, matrix = scores["confusion"]["labels"], scores["confusion"]["matrix"]
+    click.echo("\nConfusion: a row is the true class, a column the label given.")
+    rows = [
+        (f"{number:2} {name}", *(str(cell or ".") for cell in row))
+        for number, (name, row) in enumerate(zip(labels, matrix, strict=True), 1)
+    ]
+    # A table would be squeezed to the terminal's width, cutting digits off.
+    rows.insert(0, ("", *(str(number + 1) for number in range(len(labels)))))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for name, *cells in rows:
+        click.echo(" ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]))
+    if "workouts" in scores:
+        click.echo()
+        print_workout_scores(scores["workouts"])

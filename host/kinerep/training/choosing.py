@@ -1,0 +1,122 @@
+"""Every choice that training makes, made on the training rows alone."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinerep.features import columns_of
+from kinerep.recognizer import Recognizer
+from kinerep.timing import Windows
+from kinerep.training import costs
+from kinerep.training.augmenting import find_mirror, training_rows
+from kinerep.training.examples import Examples
+from kinerep.training.fitting import SIZES, fit, thinned
+from kinerep.training.folds import inner_folds
+from kinerep.training.metrics import confusion_matrix, f1_by_class
+from kinerep.training.pruning import Recipe, shrinking_recipes
+from kinerep_codegen.classifiers import MAX_FEATURES
+
+# Boosted trees are left out so that the result does not depend on whether an extra is installed.
+AUTO_KINDS = ("logistic", "forest", "network")
+SMOOTHING_S = 2.2  # The time constant of the running average.
+
+_TRIAL_ROWS = 6000
+_WORTH_A_COSTLIER_KIND = 0.015
+_WORTH_LOSING_ROBUSTNESS = 0.03
+
+
+@dataclass(frozen=True)
+class Design:
+    kind: str
+    size: int
+    recipe: Recipe
+    augment: bool = True
+
+
+class Chooser:
+    """Tries designs on folds of one set of training rows, and fits the one chosen to them all."""
+
+    def __init__(
+        self,
+        examples: Examples,
+        subject: NDArray[np.int64],
+        windows: Windows,
+        mirror: str,
+        seed: int,
+    ) -> None:
+        self.examples, self.windows, self.seed = examples, windows, seed
+        self.mirror: str | None = mirror
+        self._symmetric = np.ones(len(examples.labels), bool)
+        self._must_augment = mirror not in ("auto", "none")
+        if not self._must_augment:
+            self.mirror, self._symmetric = find_mirror(examples)
+        self._fold = inner_folds(subject, examples.label)
+        self._scores: dict[Design, NDArray[np.float64]] = {}
+
+    def _rows(self, augment: bool) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
+        return training_rows(self.examples, augment, self.mirror, self._symmetric)
+
+    def recipes(self, cost: costs.Cost, augment: bool = True) -> list[Recipe]:
+        """From the most features that a model can have down to the fewest."""
+        recipes = shrinking_recipes(*self._rows(augment), cost, self.seed)
+        return [recipe for recipe in recipes if len(columns_of(recipe)) <= MAX_FEATURES]
+
+    def usual_recipe(self) -> Recipe:
+        labels = len(self.examples.labels)
+        recipes = self.recipes(lambda recipe: costs.instructions(recipe, labels))
+        most = costs.allowance(len(recipes[0]), labels)
+        return next((r for r in recipes if costs.instructions(r, labels) <= most), recipes[-1])
+
+    def scores(self, design: Design) -> NDArray[np.float64]:
+        """The macro F1 of raw windows in each fold that can be scored."""
+        if design not in self._scores:
+            rows, label = self._rows(design.augment)
+            columns, truth = columns_of(design.recipe), self.examples.label
+            fold, found = np.resize(self._fold, len(rows)), []
+            for number in np.unique(self._fold):
+                known, taught = np.unique(label[fold != number], return_inverse=True)
+                if len(known) > 1:
+                    trial = thinned(
+                        rows[fold != number][:, columns], taught, _TRIAL_ROWS, self.seed
+                    )
+                    classifier = fit(design.kind, design.size, *trial, self.seed)
+                    held = self._fold == number
+                    said = classifier.scores(self.examples.rows["plain"][held][:, columns])
+                    matrix = confusion_matrix(truth[held], known[said.argmax(1)], truth.max() + 1)
+                    found.append(f1_by_class(matrix)[matrix.any(axis=1)].mean())
+            self._scores[design] = np.array(found or [0.0])
+        return self._scores[design]
+
+    def beats(self, design: Design, rival: Design, margin: float) -> bool:
+        """By the margin, and by more than the folds disagree."""
+        gain = self.scores(design) - self.scores(rival)
+        return bool(gain.mean() > max(margin, gain.std() / math.sqrt(max(len(gain) - 1, 1))))
+
+    def choose(self, kinds: Sequence[str], recipe: Recipe) -> Design:
+        """``kinds`` run from the cheapest to the costliest."""
+        best = Design("logistic", SIZES["logistic"][0], recipe)
+        # Turned copies help a new wearer, unless the classes differ by little more than a turn.
+        plain = replace(best, augment=False)
+        if not self._must_augment and self.beats(plain, best, _WORTH_LOSING_ROBUSTNESS):
+            best = plain
+        if kinds[0] != "logistic":
+            return replace(best, kind=kinds[0], size=SIZES[kinds[0]][0])
+        rivals = [(replace(best, size=size), 0.002) for size in SIZES["logistic"][1:]]
+        rivals += [
+            (replace(best, kind=k, size=SIZES[k][0]), _WORTH_A_COSTLIER_KIND) for k in kinds[1:]
+        ]
+        for rival, margin in rivals:
+            if self.beats(rival, best, margin):
+                best = rival
+        return best
+
+    def fit(self, design: Design) -> Recognizer:
+        rows, label = self._rows(design.augment)
+        classifier = fit(
+            design.kind, design.size, rows[:, columns_of(design.recipe)], label, self.seed
+        )
+        smoothing = round(256 * -math.expm1(-self.windows.hop_s / SMOOTHING_S))
+        return Recognizer(self.windows, design.recipe, classifier, smoothing)

@@ -1,0 +1,47 @@
+"""One model from one set of recordings. Cross-validation repeats all of this in each fold."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from kinerep.counting.fit import fit_counter
+from kinerep.model import Model
+from kinerep.recordings.dataset import Dataset
+from kinerep.timing import Windows
+from kinerep.training.choosing import Chooser, Design
+from kinerep.training.examples import Examples
+from kinerep.training.options import Options
+from kinerep_codegen.table import pack
+
+# Code takes five to ten times the flash of a table. Past this size that is rarely wanted.
+_LARGEST_CODE_FORM = 600
+_PEAK_QUANTILE = 0.98  # Of windows: a knock now and then does not call for a wider range.
+
+
+def learn(dataset: Dataset, examples: Mapping[Windows, Examples], options: Options) -> Model:
+    """``examples`` are of ``dataset``, for each window that may be used, the usual one first."""
+    subjects = {name: index for index, name in enumerate(dataset.subjects)}
+    subject = np.array([subjects[entry.subject] for entry in dataset.entries])
+    windows, rows = next(iter(examples.items()))
+    chooser = Chooser(rows, subject[rows.entry], windows, options.mirror, options.seed)
+    asked = (options.families or 0,) * len(options.sensors)
+    design = chooser.choose(options.kinds, asked if options.families else chooser.usual_recipe())
+    model = recognising_model(chooser, design, options)
+    if options.count:
+        model = fit_counter(model, dataset, pca=options.pca, seed=options.seed)
+    return model
+
+
+def recognising_model(chooser: Chooser, design: Design, options: Options) -> Model:
+    examples, recognizer = chooser.examples, chooser.fit(design)
+    peak = max(
+        np.quantile(examples.peak_mg[examples.label == label], _PEAK_QUANTILE)
+        for label in range(len(examples.labels))
+    )
+    settings = {
+        "size": design.size,
+        "turned": design.augment,
+        "mirrored": chooser.mirror if design.augment else None,
+        "form": "table" if len(pack(recognizer.classifier)) > _LARGEST_CODE_FORM else "code",
+    }
+    return Model(examples.labels, options.sensors, recognizer, int(peak), settings=settings)

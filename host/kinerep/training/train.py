@@ -1,0 +1,164 @@
+"""`train`: a dataset in, a scored model out."""
+
+import logging
+import os
+import statistics
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from kinerep.errors import KinerepError
+from kinerep.groups import read_groups
+from kinerep.model import MAX_NAME_BYTES, Model
+from kinerep.recordings.dataset import OTHER, Dataset
+from kinerep.recordings.health import check_dataset
+from kinerep.timing import Windows, millihertz
+from kinerep.training import options as asked
+from kinerep.training.evaluate import as_dataset
+from kinerep.training.examples import Examples, make_examples
+from kinerep.training.folds import split
+from kinerep.training.learning import learn
+from kinerep.training.truth import rename_classes
+from kinerep.training.validation import cross_validate
+from kinerep_codegen.classifiers import MAX_CLASSES
+
+_log = logging.getLogger(__name__)
+
+USUAL_WINDOW_S = 4.0
+
+
+def train(
+    dataset: Dataset | str | os.PathLike[str],
+    *,
+    model: str = "auto",
+    sensors: str | Iterable[str] | None = None,
+    subjects: str | Iterable[str] | None = None,
+    window: float | None = None,
+    hop: float = 1.0,
+    features: str | Iterable[str] = "auto",
+    mirror: str = "auto",
+    flash: int | str | None = None,
+    ram: int | str | None = None,
+    count: bool = True,
+    pca: int | None = None,
+    groups: Mapping[str, str] | str | os.PathLike[str] | None = None,
+    seed: int = 0,
+    validate: bool = True,
+) -> Model:
+    """Learn whatever the labels offer. The same data, options and seed give the same model.
+
+    Parameters
+    ----------
+    model : ``auto``, ``logistic``, ``network``, ``tree``, ``forest`` or ``boosted``.
+    sensors, subjects : use only these.
+    window, hop : in seconds. The window is 4 s, unless a budget calls for a shorter one.
+    features : ``auto``, ``all``, or names of families.
+    mirror : the axis that swaps left and right (``x``, ``y``, ``z``), ``auto`` or ``none``.
+    flash, ram : bytes, or text such as ``8K``, that the built model must fit on a Cortex-M0.
+    count : False gives recognition alone, with no sets or repetitions.
+    pca : components to which a repetition's features are reduced before technique is learned.
+    groups : exercise to group, or a groups file; a group is learned as one class.
+    validate : False skips the cross-validation that fills ``Model.evaluation``.
+    """
+    windows = [Windows.from_seconds(USUAL_WINDOW_S if window is None else window, hop)]
+    data = as_dataset(dataset)
+    if groups is not None and not isinstance(groups, Mapping):
+        groups = read_groups(groups, data.exercises)
+    data = rename_classes(data.select(subjects and asked.names_in(subjects)), groups or {})
+    options = asked.Options(
+        kinds=asked.parse_kinds(model),
+        sensors=asked.parse_sensors(data, sensors),
+        families=asked.parse_families(features),
+        mirror=mirror,
+        flash=asked.parse_size(flash, "--flash"),
+        ram=asked.parse_size(ram, "--ram"),
+        count=count,
+        pca=pca,
+        seed=seed,
+    )
+    _check_limits(data, options)
+    for warning in check_dataset(data).training_warnings:
+        _log.warning(warning)
+
+    def examples_of(source: Dataset) -> dict[Windows, Examples]:
+        return {
+            w: make_examples(source, options.sensors, w, options.mirrors, seed) for w in windows
+        }
+
+    # One thread, because the order of a threaded sum changes with the number of cores.
+    with threadpool_limits(1):
+        examples = examples_of(data)
+        _check_classes(data, examples[windows[0]], windows[0])
+        trained = learn(data, examples, options)
+        evaluation: dict[str, Any] = {}
+        if validate:
+            folds = split(data)
+            if folds.by != "subject":
+                _log.warning(
+                    f"There is one subject, so the data was split by {folds.by}. "
+                    "The figures do not speak for other people."
+                )
+            pieces = examples if folds.dataset is data else examples_of(folds.dataset)
+            # Half a set cannot be scored against the count of the whole.
+            counted = replace(options, count=count and folds.by != "time")
+            evaluation = cross_validate(folds, pieces, counted)
+
+    settings = {
+        "model": model,
+        "subjects": list(data.subjects),
+        "rate_hz": round(statistics.median_low(e.recording.rate_hz for e in data.entries), 3),
+        "groups": dict(groups or {}),
+        **{name: getattr(options, name) for name in ("flash", "ram", "count", "pca", "seed")},
+        **trained.settings,
+        "versions": _versions("kinerep", "numpy", "scikit-learn"),
+    }
+    return replace(trained, settings=settings, evaluation=evaluation)
+
+
+def _check_limits(dataset: Dataset, options: asked.Options) -> None:
+    place = dataset.path or "The dataset"
+    if len(dataset.exercises) >= MAX_CLASSES:
+        raise KinerepError(
+            f"{place}: has {len(dataset.exercises)} exercises, and a model holds at most "
+            f"{MAX_CLASSES - 1}. Merge some with --groups."
+        )
+    techniques = {span.technique for e in dataset.entries for span in e.spans if span.technique}
+    for name in (*dataset.exercises, *options.sensors, *techniques):
+        if "\0" in name or not 0 < len(name.encode()) <= MAX_NAME_BYTES:
+            raise KinerepError(
+                f"{place}: the name {name!r:.60} is not text of 1 to {MAX_NAME_BYTES} bytes. "
+                "Change it in labels.csv."
+            )
+    for entry in dataset.entries:
+        try:
+            millihertz(entry.recording.rate_hz)
+        except KinerepError as error:
+            raise KinerepError(f"{entry.file}: {error}") from None
+
+
+def _check_classes(dataset: Dataset, examples: Examples, windows: Windows) -> None:
+    place, window_s = dataset.path or "The dataset", windows.hop_s * windows.hops
+    missed = [name for name in dataset.exercises if name not in examples.labels]
+    short = f"no span of {', '.join(missed)} fills a window of {window_s:g} s"
+    if len(examples.labels) < 2:
+        if missed:
+            raise KinerepError(f"{place}: {short}. Record for longer, or shorten --window.")
+        raise KinerepError(
+            f"{place}: has only one class, {(examples.labels or (OTHER,))[0]!r}, so there is "
+            "nothing to tell apart. Label a second exercise, or leave some rest unlabelled."
+        )
+    if missed:
+        _log.warning(f"Left out of the model: {short}. Record for longer, or shorten --window.")
+
+
+def _versions(*packages: str) -> dict[str, str]:
+    found = {}
+    for package in packages:
+        try:
+            found[package] = version(package)
+        except PackageNotFoundError:  # Run from a checkout that was not installed.
+            found[package] = "unknown"
+    return found
