@@ -4,8 +4,9 @@ import threading
 
 
 class UsbDrive:
-    def __init__(self, folder, board_id="9901", failure=None):
+    def __init__(self, folder, board_id="9901", failure=None, take=lambda image: None):
         self.folder, self.image, self._failure = folder, None, failure
+        self._take = take
         folder.mkdir()
         (folder / "DETAILS.TXT").write_text(f"# DAPLink Firmware\r\nUnique ID: {board_id}0000\r\n")
         self._stop = threading.Event()
@@ -25,6 +26,7 @@ class UsbDrive:
                 content = file.read_bytes()
                 if _is_whole(content):
                     self.image = content
+                    self._take(content)
                     (self.folder / "FAIL.TXT").unlink(missing_ok=True)
                     if self._failure:
                         (self.folder / "FAIL.TXT").write_text(self._failure)

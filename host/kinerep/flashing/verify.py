@@ -1,5 +1,6 @@
 """Finding a board's serial port, and asking the firmware that was just flashed what it holds."""
 
+import logging
 import time
 
 from serial.tools import list_ports
@@ -10,12 +11,14 @@ from kinerep.link.device import DeviceInfo, connect
 _RESTART_S = 8.0  # A board's USB port may vanish and come back while it restarts.
 _POLL_S = 0.25
 
+logger = logging.getLogger(__name__)
+
 
 def find_port(usb: str | None) -> str:
     """The first serial port of the one attached board whose ID is VENDOR or VENDOR:PRODUCT."""
     ports = [
         port
-        for port in sorted(list_ports.comports())
+        for port in sorted(list_ports.comports(), key=lambda port: (len(port.device), port.device))
         if usb and port.vid is not None and f"{port.vid:04x}:{port.pid:04x}".startswith(usb)
     ]
     boards = {port.serial_number or port.device for port in ports}
@@ -37,6 +40,8 @@ def ask_firmware(port: str) -> DeviceInfo:
         try:
             with connect(port) as device:
                 device.warn_of_clipping()
+                if not device.info.accelerometer:
+                    logger.warning("%s: the firmware found no accelerometer on its I2C bus.", port)
                 return device.info
         except DeviceError as error:
             if time.monotonic() > deadline:
