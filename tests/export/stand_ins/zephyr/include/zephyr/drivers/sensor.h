@@ -1,0 +1,34 @@
+#pragma once
+#include <zephyr/device.h>
+
+#define SENSOR_G INT64_C(9806650)
+
+struct sensor_value {
+    int32_t val1, val2; /* Whole units and millionths. */
+};
+
+enum { SENSOR_CHAN_ACCEL_XYZ, SENSOR_ATTR_FULL_SCALE, SENSOR_ATTR_SAMPLING_FREQUENCY };
+
+#define sensor_attr_set(device, channel, attribute, value) ((value)->val1 <= 0)
+#define sensor_sample_fetch(device) 0
+#define sensor_g_to_ms2(g, ms2) (*(ms2) = from_millionths((g) * SENSOR_G))
+#define sensor_ms2_to_ug(ms2) (((ms2)->val1 * INT64_C(1000000) + (ms2)->val2) * 1000000 / SENSOR_G)
+
+static inline struct sensor_value from_millionths(int64_t value)
+{
+    return (struct sensor_value){(int32_t)(value / 1000000), (int32_t)(value % 1000000)};
+}
+
+static inline int sensor_channel_get(const struct device *device, int channel,
+                                     struct sensor_value *axes)
+{
+    static FILE *samples;
+    int16_t milli_g[3];
+    (void)device, (void)channel;
+    samples = samples ? samples : fopen("samples", "rb");
+    if (fread(milli_g, sizeof milli_g, 1, samples) != 1)
+        exit(0);
+    for (int axis = 0; axis < 3; axis++)
+        axes[axis] = from_millionths(milli_g[axis] * SENSOR_G / 1000);
+    return 0;
+}

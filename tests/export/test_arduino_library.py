@@ -1,0 +1,86 @@
+import subprocess
+from pathlib import Path
+
+import pytest
+from support.examples import movement, on_serial_port, printed_for, window_labels
+from support.random_models import random_model
+from support.tools import need
+
+from kinerep import native
+from kinerep.trace import count_mismatches
+
+LINUX = Path(__file__).parent / "stand_ins" / "arduino"
+DEBIAN = Path("/usr/share/arduino/hardware")
+MODEL = random_model("logistic")
+
+
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("libraries") / "gym"
+    return MODEL.export(folder, format="arduino", name="gym", input_rate=50)
+
+
+def build(library, example, folder, board="host:linux:pc"):
+    return subprocess.run(
+        [
+            *(need("arduino-builder"), "-compile", "-fqbn", board),
+            *("-hardware", "/usr/share/arduino-builder", "-hardware", LINUX, "-hardware", DEBIAN),
+            *("-tools", folder, "-libraries", library.parent, "-build-path", folder),
+            library / "examples" / example / f"{example}.ino",
+        ],
+        capture_output=True,
+        text=True,
+    )
+
+
+def built(library, example, folder):
+    result = build(library, example, folder)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return folder / "sketch.elf"
+
+
+def test_the_parity_sketch_computes_what_the_host_does(library, tmp_path):
+    samples = movement(2000)
+    with on_serial_port(built(library, "Parity", tmp_path)) as device:
+        assert (device.info.board, device.info.model_hash) == ("arduino", MODEL.hash)
+        trace = device.trace(samples, 50)
+    assert len(trace.events) > 30
+    assert count_mismatches(trace, native.trace(MODEL, samples, 50)) == 0
+
+
+def test_the_track_sketch_prints_what_its_accelerometer_feels(library, tmp_path):
+    samples = movement(2000)
+    expected = window_labels(MODEL, samples[5:], 50)  # The driver lets the chip settle.
+    assert len(set(expected)) > 1
+    assert printed_for(built(library, "Track", tmp_path), samples) == expected
+
+
+def test_an_avr_board_is_refused_with_the_reason(library, tmp_path):
+    need("avr-g++")
+    result = build(library, "Parity", tmp_path, "arduino:avr:mega:cpu=atmega2560")
+    assert result.returncode != 0
+    assert "32-bit int" in result.stderr
+
+
+@pytest.mark.parametrize("example", ["Track", "Parity"])
+def test_the_sketches_use_the_real_arduino_headers_rightly(library, example):
+    core = DEBIAN / "arduino" / "avr"
+    folders = ("cores/arduino", "variants/mega", "libraries/Wire/src")
+    wide_int = ("-U__INT_MAX__", "-D__INT_MAX__=2147483647L")  # Only to get past the refusal.
+    result = subprocess.run(
+        [
+            *(need("avr-g++"), "-fsyntax-only", "-std=gnu++11", "-mmcu=atmega2560", *wide_int),
+            *(f"-I{folder}" for folder in (library / "src", *(core / name for name in folders))),
+            *("-DF_CPU=16000000L", "-include", "Arduino.h", "-x", "c++"),
+            library / "examples" / example / f"{example}.ino",
+        ],
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 0, result.stderr
+
+
+def test_a_model_of_several_sensors_gets_no_sketch_that_reads_one(tmp_path):
+    random_model(recipe=(3, 3)).export(tmp_path, format="arduino", form="table")
+    assert [path.name for path in (tmp_path / "examples").iterdir()] == ["Parity"]
+    assert "Track" not in (tmp_path / "README.md").read_text()

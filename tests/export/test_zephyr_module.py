@@ -1,0 +1,43 @@
+import subprocess
+from pathlib import Path
+
+import pytest
+from support.examples import movement, on_serial_port, printed_for, window_labels
+from support.random_models import random_model
+from support.tools import need
+
+from kinerep import native
+from kinerep.features import EVERY_FAMILY
+from kinerep.trace import count_mismatches
+
+STAND_IN = Path(__file__).parent / "stand_ins" / "zephyr"
+MODEL = random_model("forest", recipe=(EVERY_FAMILY, 0b111))
+
+
+@pytest.fixture(scope="module")
+def module(tmp_path_factory):
+    return MODEL.export(tmp_path_factory.mktemp("zephyr"), format="zephyr", input_rate=12.5)
+
+
+def built(module, sample, folder):
+    source = module / "samples" / sample
+    for step in (["-S", source, "-B", folder, f"-DZephyr_DIR={STAND_IN}"], ["--build", folder]):
+        result = subprocess.run([need("cmake"), *step], capture_output=True, text=True)
+        assert result.returncode == 0, result.stdout + result.stderr
+    return folder / "app"
+
+
+def test_the_parity_sample_computes_what_the_host_does(module, tmp_path):
+    samples = movement(1000, sensors=2)
+    with on_serial_port(built(module, "parity", tmp_path)) as device:
+        assert (device.info.board, device.info.model_hash) == ("zephyr", MODEL.hash)
+        trace = device.trace(samples, 12.5)
+    assert len(trace.events) > 30
+    assert count_mismatches(trace, native.trace(MODEL, samples, 12.5)) == 0
+
+
+def test_the_track_sample_reads_each_sensor_at_a_fractional_rate(module, tmp_path):
+    samples = movement(1000, sensors=2)
+    expected = window_labels(MODEL, samples, 12.5)
+    assert len(set(expected)) > 1
+    assert printed_for(built(module, "track", tmp_path), samples) == expected

@@ -1,0 +1,49 @@
+"""Runs an exported example that was built as a Linux program."""
+
+import os
+import subprocess
+import tty
+from contextlib import contextmanager
+
+import numpy as np
+
+from kinerep import native
+from kinerep.link.device import connect
+
+
+def movement(samples, sensors=1, seed=0):
+    """Milli-g within 2 g whose character changes every few seconds."""
+    rng = np.random.default_rng(seed)
+    centre, size, speed = (
+        rng.uniform(-most, most, (samples // 200 + 1, 3 * sensors)).repeat(200, 0)[:samples]
+        for most in (900, 900, 0.4)
+    )
+    return (centre + size * np.sin(speed.cumsum(0))).astype(np.int16)
+
+
+@contextmanager
+def on_serial_port(*command, folder=None):
+    """A connection to a program whose standard input and output are its serial port."""
+    near, far = os.openpty()
+    tty.setraw(far)
+    with subprocess.Popen(command, stdin=near, stdout=near, cwd=folder) as process:
+        try:
+            with connect(os.ttyname(far)) as device:
+                yield device
+        finally:
+            process.kill()
+            os.close(near)
+            os.close(far)
+
+
+def printed_for(program, samples):
+    """The lines that a program prints when its accelerometer feels these samples."""
+    samples.astype("<i2").tofile(program.parent / "samples")
+    result = subprocess.run([program], cwd=program.parent, capture_output=True, timeout=60)
+    assert result.returncode == 0
+    return [line.strip() for line in result.stdout.decode().splitlines()]
+
+
+def window_labels(model, samples, rate_hz):
+    events = native.trace(model, samples, rate_hz).events
+    return [model.labels[label] for label in events["label"][events["type"] == 0]]
