@@ -92,7 +92,7 @@ def test_a_board_from_outside_takes_uf2_at_its_own_origin(tmp_path):
     folder = tmp_path / "hifive1"
     folder.mkdir()
     (folder / "board.toml").write_text(
-        'extends = "hifive1"\n[flashing]\ndrive = { label = "BOOT", format = "uf2", uf2_family = 7 }'
+        'extends = "hifive1"\n[flashing]\ndrive = { label = "A", format = "uf2", uf2_family = 7 }'
     )
 
     def program_uf2(content):
