@@ -197,6 +197,21 @@ EXPORTS = {
         lambda n, t, x, y, z: f"  {900 + 20 * n} {x:8.0f} {y:8.0f} {z:8.0f}",
         1000,
     ),
+    "ros": (
+        "%time,linear_acceleration.x,linear_acceleration.y,linear_acceleration.z\n",
+        lambda n, t, x, y, z: f"{NS + n * 20_000_000},{x},{y},{z}",
+        G,
+    ),
+    "dates as one number": (
+        "time,x,y,z\n",
+        lambda n, t, x, y, z: f"{stamp(t, '%Y%m%d%H%M%S%f')},{x},{y},{z}",
+        1,
+    ),
+    "times as excel shows them": (
+        "time,x,y,z\n",
+        lambda n, t, x, y, z: f"{stamp(t, '%M:%S.%f')[:-2]},{x},{y},{z}",
+        1,
+    ),
     "numpy savetxt": ("# t x y z\n", lambda n, t, x, y, z: f"{t:e} {x:e} {y:e} {z:e}", 1),
     "pandas with its index": (
         ",timestamp,label,acc_x_mg,acc_y_mg,acc_z_mg\n",

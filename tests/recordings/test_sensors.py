@@ -66,7 +66,7 @@ def test_several_sensors_share_a_row(tmp_path, header, sensors):
     assert recording.milli_g(sensors[::-1])[0, 3:].tolist() == [0, 1000, 0]
 
 
-@pytest.mark.parametrize("heading", ["sensor", "Device name", "id"])
+@pytest.mark.parametrize("heading", ["sensor", "Device name", "src"])
 def test_sensors_that_take_turns_in_the_rows_are_told_apart(tmp_path, heading):
     text = table(
         f"time,{heading},x,y,z\n",
@@ -184,3 +184,8 @@ def test_a_saved_recording_reads_back_the_same(tmp_path, name):
     assert (read.rate_hz, read.sensors, read.gaps) == (51.2, saved.sensors, saved.gaps)
     np.testing.assert_allclose(read.acceleration[200:], both[200:], atol=1e-5)
     np.testing.assert_allclose(read.gyroscope[:100], 9 * both[:100], atol=1e-4)
+
+
+def test_sensors_that_take_turns_unnamed_draw_a_warning():
+    both = np.stack([VALUES, np.tile([0, 0.6, 0.8], (500, 1))], axis=1).reshape(-1, 3)
+    assert said(load_recording(both, rate=100), "took turns")

@@ -101,8 +101,9 @@ def test_jitter_is_reported_and_leaves_the_samples_alone(read, jitter):
     assert said(recording, "jitter")
 
 
-def test_uneven_sampling_is_interpolated(read):
-    times = np.r_[0, np.cumsum(np.random.default_rng(2).uniform(0.008, 0.032, 999))]
+@pytest.mark.parametrize("steps", [np.linspace(0.008, 0.032), [0.002, 0.02, 0.021, 0.04]])
+def test_uneven_sampling_is_interpolated(read, steps):
+    times = np.r_[0, np.cumsum(np.random.default_rng(2).choice(steps, 999))]
     assert_is_movement(read(times), 999 / times[-1], tolerance=0.005)
 
 
@@ -131,7 +132,7 @@ def test_a_long_gap_splits_the_recording_and_keeps_later_times(read):
     recording = read(np.r_[TIMES[:400], 60 + TIMES[:600]])
     assert recording.segments() == [(0, 400), (3000, 3600)]
     assert_is_movement(recording, 50)
-    assert said(recording, "gap", "52.0 s", "line 402")
+    assert said(recording, "gap", "52.0 s", "line 402") and len(recording.warnings) == 1
 
 
 @pytest.mark.parametrize("burst", [15, 100])

@@ -99,12 +99,13 @@ def _follow(
     if steps.min() <= 0:
         rows = _in_order(table, times, lines, values, notes)
         order, times, lines = np.arange(len(times))[order][rows], times[rows], lines[rows]
+        values = values[rows]
     del steps
     seconds = times - times[0]
     seconds *= unit
     if column.counter and (np.diff(times) != 1).mean() > 0.25:
         raise _Unusable(f"{table.place}: {title} does not count samples one by one.")
-    timing = measure_timing(seconds, float(times[0]) * unit)
+    timing = measure_timing(seconds, float(times[0]) * unit, values)
     if timing is None:
         if stated and not rate:
             return Clock(
@@ -185,7 +186,8 @@ def _wraps(times: Times, steps: Times, step: float, unit: float) -> tuple[float,
     decimal = 10.0 ** np.arange(2, 11)
     periods = np.concatenate([powers, powers / 1e3, powers / 1e6, decimal, [minute, hour], days])
     # A true wrap lands a few steps on. Another run of the logger is unlikely to.
-    landing = (periods + np.median(steps[falls])) / step
+    tick = max(step, float(np.median(steps[:10_000][steps[:10_000] > 0].tolist() or [0])))
+    landing = (periods + np.median(steps[falls])) / tick
     slack = np.where((periods > 5000 * step) & np.isin(periods, [*powers, *days]), 100, 4)
     within = (periods > np.ptp(times)) | (periods == hour)  # Summer time ends so, too.
     fitting = (landing > 0) & (landing < slack) & within

@@ -15,7 +15,7 @@ from kinerep.recordings.time_columns import rises
 
 NO_TIME = -1
 
-_SENSOR_COLUMN = re.compile(r"(sensor|device|imu|node) ?(name|id|type|tag)?|name|type")
+_SENSOR_COLUMN = re.compile(r"(sensor|device) ?(name|id|type|tag)?")
 _TIME_ROLES = ("time", "t", "timestamp")
 _SKIPPED = ("", "-", "_", "skip", "none")
 _HOW = "Choose them with --columns X,Y,Z or --columns TIME,X,Y,Z, by name or by number from 1."
@@ -77,15 +77,30 @@ def find_sensor_column(table: Table) -> int | None:
     """The column that says which sensor each row is from, where several share the table."""
     keys = [re.sub(r"[\W_]+", " ", cells.name_key(text)).strip() for text in table.headings]
     for index, key in enumerate(keys):
-        if _SENSOR_COLUMN.fullmatch(key) or key in ("id", "address", "mac", "location", "position"):
-            names = table.column(index)
-            changes = sum(a != b for a, b in pairwise(names))
-            alternates = 1 < len(set(names)) <= min(limits.SENSORS, changes / 4)
-            if alternates or (
-                key.startswith(("sensor", "device")) and len(set(names)) <= limits.SENSORS
-            ):
-                return index
+        if parse_heading(table.headings[index]).axis is not None:
+            continue
+        names = table.column(index)
+        if not 0 < len(set(names)) <= limits.SENSORS:
+            continue
+        changes = sum(a != b for a, b in pairwise(names))
+        if _SENSOR_COLUMN.fullmatch(key):
+            return index
+        if changes >= max(20, 4 * len(set(names))) and _values_follow(table, index):
+            return index
     return None
+
+
+def _values_follow(table: Table, index: int) -> bool:
+    """Whether rows with the same word in column ``index`` are more alike than neighbours are."""
+    axes = [i for i, text in enumerate(table.headings) if parse_heading(text).axis is not None]
+    if not axes:
+        return False
+    values = np.array([[cells.number(row[i]) for i in axes] for row in table.preview])
+    grouped = values[np.argsort([row[index] for row in table.preview], kind="stable")]
+    mixed, apart = (
+        np.nansum(np.abs(np.diff(rows.clip(-1e9, 1e9), axis=0))) for rows in (values, grouped)
+    )
+    return bool(apart < 0.5 * mixed)
 
 
 def chosen_columns(table: Table, choice: str) -> tuple[list[Axes], int | None]:

@@ -70,12 +70,13 @@ def sensors_of(
             _best(others, kind) for kind in (Kind.GYROSCOPE, Kind.MAGNETOMETER)
         )
         notes += acceleration.notes
-        if (
-            peak := float(max(acceleration.values.max(), -acceleration.values.min()))
-        ) > _DEVICE_RANGE_G:
+        peak = float(max(acceleration.values.max(), -acceleration.values.min()))
+        if peak > _DEVICE_RANGE_G:
+            row = np.abs(acceleration.values).max(axis=1).argmax()
+            second = acceleration.timing.positions[row] / acceleration.timing.rate_hz
             notes.append(
-                f"{acceleration.place}: {acceleration.title} reach {peak:.4g} g. A model sees "
-                f"at most {_DEVICE_RANGE_G:g} g."
+                f"{acceleration.place}: {acceleration.title} reach {peak:.4g} g at {second:.2f} s. "
+                f"A model sees at most {_DEVICE_RANGE_G:g} g."
             )
         sensors.append(
             Sensor(
@@ -121,6 +122,14 @@ def _acceleration(
     named = [stream for stream in group if stream.heading.kind is Kind.ACCELERATION]
     candidates = named + [stream for stream in group if stream.heading.kind is Kind.UNKNOWN]
     candidates.sort(key=_preference, reverse=True)
+    # ROS calls raw acceleration linear. No movement keeps up a steady 9.8 m/s2.
+    linear = [stream for stream in group if stream.heading.kind is Kind.LINEAR]
+    pulls = [pull_of(stream.values, stream.timing.rate_hz) for stream in linear]
+    candidates += [
+        stream
+        for stream, pull in zip(linear, pulls, strict=True)
+        if pull.steadiness > 0.85 and pull.is_plainly(PER_G["m/s2"])
+    ]
     gravity, failures = _best(group, Kind.GRAVITY), []
     for stream in candidates:
         remarks: list[str] = []
@@ -149,8 +158,8 @@ def _acceleration(
             )
         np.divide(stream.values, np.float32(scale), out=stream.values)
         return stream, scale
-    if gravity and (linear := _best(group, Kind.LINEAR) or next(iter(candidates), None)):
-        return _with_gravity(linear, gravity, units, notes)
+    if gravity and linear + candidates:
+        return _with_gravity((linear + candidates)[0], gravity, units, notes)
     if failures:
         raise failures[0]
     stream = _best(group, Kind.LINEAR) or group[0]

@@ -20,11 +20,17 @@ _STAMP = re.compile(
     \ ?(?P<half>[ap]m)?\ ?(?:Z|UTC|GMT)?\ ?(?:(?P<sign>[-+])(?P<hours>00):?(?P<minutes>00)?)?\s*""",
     re.VERBOSE | re.IGNORECASE,
 )
+_COMPACT = re.compile(
+    r"(?P<a>0000)(?P<b>00)(?P<c>00)[T_ -]?(?P<first>00)(?P<second>00)(?P<third>00)"
+    r"(?P<point>[._]?)(?P<fraction>0{0,9})Z?(?P<half>)(?P<sign>)(?P<hours>)(?P<minutes>)"
+)
+_COMPACT_START = re.compile(r"20[0-4]\d(0[1-9]|1[0-2])[0-3]\d[T_ -]?[0-2]\d[0-5]\d[0-5]\d")
 _DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
 
 
 def is_stamp(cell: str) -> bool:
-    return ":" in cell and bool(_STAMP.fullmatch(cell[:_WIDTH].translate(_DIGITS_AS_ZERO)))
+    pattern = _STAMP if ":" in cell else _COMPACT if _COMPACT_START.match(cell) else None
+    return bool(pattern and pattern.fullmatch(cell[:_WIDTH].translate(_DIGITS_AS_ZERO)))
 
 
 def seconds(cells: Sequence[str] | NDArray) -> NDArray[np.float64]:
@@ -38,14 +44,18 @@ def seconds(cells: Sequence[str] | NDArray) -> NDArray[np.float64]:
     except UnicodeEncodeError:
         spaced = (str(cell).replace("\u202f", " ").replace("\xa0", " ") for cell in cells)
         text = np.array([cell.encode("ascii", "replace") for cell in spaced], f"S{_WIDTH}")
-    characters = text.view(np.uint8).reshape(len(text), _WIDTH)
+    width = max(1, int(np.strings.str_len(text).max(initial=0)))
+    characters = text.astype(f"S{width}").view(np.uint8).reshape(len(text), width)
     digits = characters - np.uint8(ord("0"))
-    shapes = np.where(digits < 10, np.uint8(ord("0")), characters).view(text.dtype).ravel()
+    shapes = (characters - digits * (digits < 10)).view(f"S{width}").ravel()
     order = np.argsort(shapes, kind="stable")
-    changes = np.flatnonzero(shapes[order][1:] != shapes[order][:-1]) + 1
-    for rows in np.split(order, changes) if len(order) else ():
-        if shape := _STAMP.fullmatch(shapes[rows[0]].decode("ascii", "replace")):
-            result[rows] = _read_shape(shape, digits[rows])
+    ordered = shapes[order]
+    for rows in (
+        np.split(order, np.flatnonzero(ordered[1:] != ordered[:-1]) + 1) if len(order) else ()
+    ):
+        written = shapes[rows[0]].decode("ascii", "replace")
+        if shape := _STAMP.fullmatch(written) or _COMPACT.fullmatch(written):
+            result[rows] = _read_shape(shape, np.asfortranarray(digits[rows]))
     return result
 
 
@@ -67,7 +77,8 @@ def _read_shape(shape: re.Match[str], digits: NDArray[np.uint8]) -> NDArray[np.f
             return np.full(len(digits), _MONTHS.index(month) + 1 if month in _MONTHS else 0)
         value = np.zeros(len(digits), np.int64)
         for position in range(*shape.span(name)):
-            value = 10 * value + digits[:, position]
+            value *= 10
+            value += digits[:, position]
         return value
 
     if shape["third"] or shape["a"] or shape["half"]:
@@ -97,6 +108,9 @@ def _read_shape(shape: re.Match[str], digits: NDArray[np.uint8]) -> NDArray[np.f
 def _midnight(
     year: NDArray[np.int64], month: NDArray[np.int64], day: NDArray[np.int64]
 ) -> NDArray[np.float64]:
-    days = (12 * (year - 1970) + month - 1).astype("M8[M]").astype("M8[D]").astype(np.int64)
+    months = 12 * (year - 1970) + month - 1
+    if months.min() == months.max():
+        months = months[:1]
+    days = months.astype("M8[M]").astype("M8[D]").astype(np.int64)
     valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
     return np.where(valid, 86400.0 * (days + day - 1), np.nan)

@@ -157,11 +157,24 @@ def _streams(
                 else:
                     raise
             else:
+                _warn_if_interleaved(stream)
                 title = f"{stream.title} of {part!r}" if part else stream.title
                 streams.append(replace(stream, origin=parse_name(part).sensor, title=title))
     if not streams:
         raise failures[0]
     return streams
+
+
+def _warn_if_interleaved(stream: Stream) -> None:
+    head = stream.values[:2000]
+    if len(head) < 50:
+        return
+    changes = [float(np.abs(head[lag:] - head[:-lag]).mean()) for lag in range(1, 7)]
+    if changes[0] > 4 * min(changes):
+        stream.notes.append(
+            f"{stream.place}: each row is far more like the one {1 + np.argmin(changes)} before it "
+            "than the last, as if several sensors took turns. If so, name them in a sensor column."
+        )
 
 
 def _not_acceleration(table: Table, axes: Axes) -> NoAcceleration:
@@ -185,6 +198,8 @@ def _stream(
         values *= np.array(axes.signs, np.float32)
     times = rows.columns[column.index] if column else np.arange(len(values), dtype=np.float64)
     lines, measured = rows.lines, _measured(table, axes, column, rows, notes)
+    for index in axes.indices:  # A day's recording has no memory to spare.
+        del rows.columns[index]
     if not measured.all():
         values, times, lines = values[measured], times[measured], lines[measured]
     key = (column, np.packbits(measured).tobytes())

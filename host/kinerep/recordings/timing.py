@@ -13,6 +13,7 @@ Indices = NDArray[np.intp]
 LONG_GAP_S = 0.5  # Shorter holes are bridged.
 _LONG_GAP_STEPS = 3.5
 _SLOWEST_PACKETS_S = 1.5
+_SAMPLED = 200_000  # Rows enough to judge a long recording by.
 
 
 def _none() -> Indices:
@@ -74,7 +75,7 @@ def even_timing(positions: Times, rate_hz: float, origin_s: float = 0.0) -> Timi
 
 def rough_step(times: Times) -> float:
     """The usual step to within some tens of percent, whatever the gaps, wraps and packets."""
-    times = times[:200_000]
+    times = times[:_SAMPLED]
     steps = np.diff(times)
     if not (steps > 0).any():
         return 0.0
@@ -85,30 +86,39 @@ def rough_step(times: Times) -> float:
     return float(forward[forward <= 3 * cap].mean())
 
 
-def measure_timing(seconds: Times, origin_s: float) -> Timing | None:
-    """The timing of sorted ``seconds`` from 0. None if they are too coarse to give one."""
+def measure_timing(seconds: Times, origin_s: float, values: NDArray[np.float32]) -> Timing | None:
+    """The timing of ``values`` at sorted ``seconds`` from 0, which it may overwrite.
+
+    None if they are too coarse to give one.
+    """
     steps = np.diff(seconds)
     rough = rough_step(seconds)
     if not rough > 0:
         return None
     close = steps < 0.25 * rough
-    if close.mean() > 0.15 and (packets := _packet_timing(seconds, close)) is not None:
-        return replace(packets, origin_s=origin_s)
+    if close.mean() > 0.15:
+        if _signal_follows_stamps(values, close):
+            return _uneven_timing(seconds, steps, origin_s, rough)
+        if (packets := _packet_timing(seconds, close)) is not None:
+            return replace(packets, origin_s=origin_s)
     if (steps == 0).mean() > 0.5:
         return None
-    usual = float(np.median(steps))
+    usual = float(np.median(steps[:: 1 + len(steps) // _SAMPLED]))
+    if not usual > 0:
+        return None
     bunched = np.flatnonzero(steps < 0.25 * usual) + 1
     if len(bunched):
-        seconds = _catch_up(seconds, bunched, usual)
-        steps = np.diff(seconds)
+        _catch_up(seconds, bunched, usual)
+        np.subtract(seconds[1:], seconds[:-1], out=steps)
     gaps = np.flatnonzero(steps > max(LONG_GAP_S, _LONG_GAP_STEPS * usual))
     step, slots = _period(steps, gaps, usual)
-    deviations = (steps - slots * step)[:200_000][slots[:200_000] < 2]
-    jitter = float(deviations.std()) if len(deviations) else 0.0
     holes = np.flatnonzero(slots > 1)
-    holes = holes[~np.isin(holes, gaps)]
-    dropped = max(0, int(slots[holes].sum()) - len(holes) - int((slots == 0).sum()))
+    dropped = max(0, int(slots[holes].sum(dtype=float)) - len(holes) - int((slots == 0).sum()))
+    if dropped > len(steps):  # Then the short steps are the odd ones.
+        return _uneven_timing(seconds, steps, origin_s, usual)
     slots[gaps] = np.rint(steps[gaps] / step)
+    ordinary = steps[:_SAMPLED][slots[:_SAMPLED] < 2]
+    jitter = float(ordinary.std()) if len(ordinary) else 0.0
     del steps
     rate_hz = _roundest(1 / step, float(seconds[-1]))
     return Timing(
@@ -123,23 +133,48 @@ def measure_timing(seconds: Times, origin_s: float) -> Timing | None:
     )
 
 
+def _signal_follows_stamps(values: NDArray[np.float32], close: NDArray[np.bool_]) -> bool:
+    """Whether samples stamped close together are close in value, as a packet's are not."""
+    changes = np.abs(np.diff(values[: _SAMPLED + 1], axis=0)).sum(axis=1)
+    within, between = changes[close[:_SAMPLED]], changes[~close[:_SAMPLED]]
+    return (
+        len(within) < 20 * len(between) and np.median(within) < 0.4 * np.median(between)
+        if len(within)
+        else False
+    )
+
+
+def _uneven_timing(seconds: Times, steps: Times, origin_s: float, step: float) -> Timing | None:
+    """The timing of samples that were truly measured at uneven times: their mean rate."""
+    long = steps > max(LONG_GAP_S, _LONG_GAP_STEPS * step)
+    if not (measured_s := float(steps.sum(where=~long))) > 0:
+        return None
+    rate_hz = _roundest((~long).sum() / measured_s, float(seconds[-1]))
+    jitter = float(steps[:_SAMPLED].clip(max=LONG_GAP_S).std())
+    seconds *= rate_hz
+    return Timing(rate_hz, seconds, origin_s, np.flatnonzero(long), jitter_s=jitter)
+
+
 def _period(steps: Times, gaps: Indices, usual: float) -> tuple[float, NDArray[np.float32]]:
-    """The true step, and how many of them each of ``steps`` stands for."""
-    ratios = (steps / usual).astype(np.float32)
+    """The true step, and how many of them each of ``steps`` stands for; 1 for a gap."""
+    ratios = np.empty(len(steps), np.float32)
+    np.divide(steps, usual, out=ratios, casting="same_kind")
     ratios[gaps] = 1
     slots = np.rint(ratios)
     total, count = float(steps.sum() - steps[gaps].sum()), len(steps) - len(gaps)
     ratios -= slots
     crisp = (np.abs(ratios, out=ratios) < 0.2).mean() > 0.9
-    if not crisp or slots.sum(dtype=float) <= len(slots) or _only_rounded(steps, slots, usual):
+    del ratios
+    if not crisp or slots.sum(dtype=float) <= len(slots) or _only_rounded(slots, usual):
         # Under heavy jitter a long step is as likely to be a late sample as a lost one.
-        long = slots > (3 if not crisp else np.inf)
-        ordinary = (total - steps[long].sum()) / (count - long.sum())
-        slots = np.where(long, np.rint(steps / (ordinary or usual)), 1).astype(np.float32)
+        long = np.flatnonzero(slots > (np.inf if crisp else 3))
+        ordinary = (total - steps[long].sum()) / (count - len(long))
+        slots[:] = 1
+        slots[long] = np.rint(steps[long] / (ordinary or usual))
     return total / (slots.sum(dtype=float) - len(gaps)), slots
 
 
-def _only_rounded(steps: Times, slots: NDArray[np.float32], usual: float) -> bool:
+def _only_rounded(slots: NDArray[np.float32], usual: float) -> bool:
     """Whether long steps come of too few decimals, as 80 Hz does in hundredths of a second."""
     decimal = abs(np.log10(usual) - np.rint(np.log10(usual))) < 1e-3
     spacing = np.diff(np.flatnonzero(slots == 2))
@@ -189,9 +224,8 @@ def _packet_timing(seconds: Times, close: NDArray[np.bool_]) -> Timing | None:
     )
 
 
-def _catch_up(seconds: Times, bunched: Indices, step: float) -> Times:
+def _catch_up(seconds: Times, bunched: Indices, step: float) -> None:
     """Spread each of a few runs of near-equal stamps into the pause before or after it."""
-    seconds = seconds.copy()
     breaks = np.flatnonzero(np.diff(bunched) > 1)
     firsts, lasts = bunched[np.r_[0, breaks + 1]] - 1, bunched[np.r_[breaks, -1]]
     before = seconds[firsts] - seconds[np.maximum(firsts - 1, 0)]
@@ -204,18 +238,17 @@ def _catch_up(seconds: Times, bunched: Indices, step: float) -> Times:
     within = np.arange(len(run)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     starts = np.where(late, seconds[lasts] - (sizes - 1) * spacing, seconds[firsts])
     seconds[firsts[run] + within] = starts[run] + within * spacing[run]
-    return np.maximum.accumulate(seconds)
+    np.maximum.accumulate(seconds, out=seconds)
 
 
 def _positions(seconds: Times, rate_hz: float, slots: NDArray[np.float32], slack: float) -> Times:
     """Whole positions if the stamps stay within ``slack`` of them, so that samples stay exact."""
-    counted_out = np.zeros(len(seconds))
-    np.cumsum(slots, dtype=np.float64, out=counted_out[1:])
-    errors = seconds * rate_hz
-    errors -= counted_out
-    if slots.min() >= 1 and np.abs(errors, out=errors).max() < slack:
-        return counted_out
-    return np.multiply(seconds, rate_hz, out=errors)
+    seconds *= rate_hz
+    whole = np.concatenate([[0.0], slots], dtype=np.float64)
+    np.cumsum(whole, out=whole)
+    blocks = (slice(first, first + _SAMPLED) for first in range(0, len(whole), _SAMPLED))
+    exact = slots.min() >= 1 and all(np.abs(seconds[b] - whole[b]).max() < slack for b in blocks)
+    return whole if exact else seconds
 
 
 def _roundest(rate_hz: float, duration_s: float) -> float:
