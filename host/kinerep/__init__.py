@@ -17,6 +17,7 @@ _HOMES = {
     "Entry": "recordings.dataset",
     "Span": "recordings.dataset",
     "load_dataset": "recordings.dataset",
+    "check_dataset": "recordings.health",
     "Model": "model",
     "load_model": "model",
     "train": "training.train",
