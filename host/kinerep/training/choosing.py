@@ -113,10 +113,12 @@ class Chooser:
                 best = rival
         return best
 
-    def fit(self, design: Design) -> Recognizer:
+    def rows(self, design: Design) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
+        """What the design is fitted to: its features of every copy, and their labels."""
         rows, label = self._rows(design.augment)
-        classifier = fit(
-            design.kind, design.size, rows[:, columns_of(design.recipe)], label, self.seed
-        )
+        return rows[:, columns_of(design.recipe)], label
+
+    def fit(self, design: Design) -> Recognizer:
+        classifier = fit(design.kind, design.size, *self.rows(design), self.seed)
         smoothing = round(256 * -math.expm1(-self.windows.hop_s / SMOOTHING_S))
         return Recognizer(self.windows, design.recipe, classifier, smoothing)

@@ -1,6 +1,7 @@
 """One model from one set of recordings. Cross-validation repeats all of this in each fold."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from kinerep.timing import Windows
 from kinerep.training.choosing import Chooser, Design
 from kinerep.training.examples import Examples
 from kinerep.training.options import Options
+from kinerep.training.rehearsal import summarise_rows
 from kinerep_codegen.table import pack
 
 # Code takes five to ten times the flash of a table. Past this size that is rarely wanted.
@@ -18,8 +20,13 @@ _LARGEST_CODE_FORM = 600
 _PEAK_QUANTILE = 0.98  # Of windows: a knock now and then does not call for a wider range.
 
 
-def learn(dataset: Dataset, examples: Mapping[Windows, Examples], options: Options) -> Model:
-    """``examples`` are of ``dataset``, for each window that may be used, the usual one first."""
+def learn(
+    dataset: Dataset, examples: Mapping[Windows, Examples], options: Options, final: bool = False
+) -> Model:
+    """``examples`` are of ``dataset``, for each window that may be used, the usual one first.
+
+    Only a ``final`` model, and not a fold's, is given what `personalize` needs.
+    """
     subjects = {name: index for index, name in enumerate(dataset.subjects)}
     subject = np.array([subjects[entry.subject] for entry in dataset.entries])
     windows, rows = next(iter(examples.items()))
@@ -27,6 +34,8 @@ def learn(dataset: Dataset, examples: Mapping[Windows, Examples], options: Optio
     asked = (options.families or 0,) * len(options.sensors)
     design = chooser.choose(options.kinds, asked if options.families else chooser.usual_recipe())
     model = recognising_model(chooser, design, options)
+    if final:
+        model = replace(model, rehearsal=summarise_rows(*chooser.rows(design), options.seed))
     if options.count:
         model = fit_counter(model, dataset, pca=options.pca, seed=options.seed)
     return model
@@ -34,14 +43,18 @@ def learn(dataset: Dataset, examples: Mapping[Windows, Examples], options: Optio
 
 def recognising_model(chooser: Chooser, design: Design, options: Options) -> Model:
     examples, recognizer = chooser.examples, chooser.fit(design)
-    peak = max(
-        np.quantile(examples.peak_mg[examples.label == label], _PEAK_QUANTILE)
-        for label in range(len(examples.labels))
-    )
     settings = {
         "size": design.size,
         "turned": design.augment,
         "mirrored": chooser.mirror if design.augment else None,
         "form": "table" if len(pack(recognizer.classifier)) > _LARGEST_CODE_FORM else "code",
     }
-    return Model(examples.labels, options.sensors, recognizer, int(peak), settings=settings)
+    return Model(examples.labels, options.sensors, recognizer, peak_of(examples), settings=settings)
+
+
+def peak_of(examples: Examples) -> int:
+    """The range, in milli-g, that the liveliest class needs."""
+    return max(
+        int(np.quantile(examples.peak_mg[examples.label == label], _PEAK_QUANTILE))
+        for label in range(len(examples.labels))
+    )

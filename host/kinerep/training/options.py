@@ -8,13 +8,15 @@ from kinerep.counting.technique import check_pca
 from kinerep.errors import KinerepError
 from kinerep.extras import require
 from kinerep.features import EVERY_FAMILY, FAMILIES, columns_of, mask_of
+from kinerep.model import MAX_NAME_BYTES
 from kinerep.recognizer import MAX_SENSORS
 from kinerep.recordings.cells import name_key
-from kinerep.recordings.dataset import Dataset
+from kinerep.recordings.dataset import OTHER, Dataset
+from kinerep.timing import millihertz
 from kinerep.training.choosing import AUTO_KINDS
 from kinerep.training.examples import MIRRORS
 from kinerep.training.fitting import KINDS
-from kinerep_codegen.classifiers import MAX_FEATURES
+from kinerep_codegen.classifiers import MAX_CLASSES, MAX_FEATURES
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,29 @@ class Options:
         return () if self.mirror == "none" else (self.mirror,)
 
 
+def check_limits(dataset: Dataset, sensors: Iterable[str], known: Iterable[str] = ()) -> None:
+    """``known`` are the labels that the model already has."""
+    place = dataset.path or "The dataset"
+    exercises = len({*dataset.exercises, *known} - {OTHER})
+    if exercises >= MAX_CLASSES:
+        raise KinerepError(
+            f"{place}: makes {exercises} exercises, and a model holds at most "
+            f"{MAX_CLASSES - 1}. Merge some with --groups."
+        )
+    techniques = {span.technique for e in dataset.entries for span in e.spans if span.technique}
+    for name in (*dataset.exercises, *sensors, *techniques):
+        if "\0" in name or not 0 < len(name.encode()) <= MAX_NAME_BYTES:
+            raise KinerepError(
+                f"{place}: the name {name!r:.60} is not text of 1 to {MAX_NAME_BYTES} bytes. "
+                "Change it in labels.csv."
+            )
+    for entry in dataset.entries:
+        try:
+            millihertz(entry.recording.rate_hz)
+        except KinerepError as error:
+            raise KinerepError(f"{entry.file}: {error}") from None
+
+
 def names_in(names: str | Iterable[str]) -> list[str]:
     """From a list, or from text with commas."""
     return [name.strip() for name in (names.split(",") if isinstance(names, str) else names)]
@@ -78,7 +103,8 @@ def parse_sensors(dataset: Dataset, sensors: str | Iterable[str] | None) -> tupl
     for name in asked or [""]:
         if name_key(name) not in known:
             raise KinerepError(
-                f"Not every recording has a sensor {name!r}. Choose from {', '.join(known.values())}."
+                f"Not every recording has a sensor {name!r}. "
+                f"Choose from {', '.join(known.values())}."
             )
     chosen = tuple(dict.fromkeys(known[name_key(name)] for name in asked))
     if len(chosen) > MAX_SENSORS:

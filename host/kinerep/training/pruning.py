@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from kinerep.features import EVERY_FAMILY, FAMILIES, FEATURES_PER_SENSOR, columns_of
 from kinerep.training.fitting import SIZES, dense_layers, thinned
-from kinerep_codegen.quantise import Floats
 
 Recipe = tuple[int, ...]
 
@@ -39,8 +38,7 @@ def shrinking_recipes(
     chance /= chance.sum(axis=1, keepdims=True)
     doubt = 1.01 - (chance**2).sum(axis=1)
     rivalry = np.diag(chance.sum(axis=0)) - chance.T @ chance + 1e-6 * np.eye(len(weights))
-    residual = rows - _class_means(rows, label, doubt)[label] * WITHIN
-    covariance = np.cov(residual, rowvar=False, aweights=doubt)
+    covariance = np.cov(rows, rowvar=False, aweights=doubt)
     precision = np.linalg.inv(covariance + np.diag(0.01 * np.diag(covariance) + 4))
 
     recipes = [(EVERY_FAMILY,) * (rows.shape[1] // FEATURES_PER_SENSOR)]
@@ -56,15 +54,6 @@ def shrinking_recipes(
         precision = precision - precision[:, columns] @ stand_in
         recipes.append(recipe)
     return recipes
-
-
-WITHIN = 0
-
-
-def _class_means(rows: NDArray[np.int16], label: NDArray[np.int64], weight: Floats) -> Floats:
-    return np.array(
-        [np.average(rows[label == k], 0, weight[label == k]) for k in range(label.max() + 1)]
-    )
 
 
 def _drops(recipe: Recipe) -> list[tuple[Recipe, list[int]]]:

@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_limits
 
 from kinerep.errors import KinerepError
 from kinerep.groups import read_groups
-from kinerep.model import MAX_NAME_BYTES, Model
+from kinerep.model import Model
 from kinerep.recordings.dataset import OTHER, Dataset
 from kinerep.recordings.health import check_dataset
-from kinerep.timing import Windows, millihertz
+from kinerep.timing import Windows
 from kinerep.training import options as asked
 from kinerep.training.evaluate import as_dataset
 from kinerep.training.examples import Examples, make_examples
@@ -23,7 +23,6 @@ from kinerep.training.folds import split
 from kinerep.training.learning import learn
 from kinerep.training.truth import rename_classes
 from kinerep.training.validation import cross_validate
-from kinerep_codegen.classifiers import MAX_CLASSES
 
 _log = logging.getLogger(__name__)
 
@@ -79,7 +78,7 @@ def train(
         pca=pca,
         seed=seed,
     )
-    _check_limits(data, options)
+    asked.check_limits(data, options.sensors)
     for warning in check_dataset(data).training_warnings:
         _log.warning(warning)
 
@@ -92,7 +91,7 @@ def train(
     with threadpool_limits(1):
         examples = examples_of(data)
         _check_classes(data, examples[windows[0]], windows[0])
-        trained = learn(data, examples, options)
+        trained = learn(data, examples, options, final=True)
         evaluation: dict[str, Any] = {}
         if validate:
             folds = split(data)
@@ -116,27 +115,6 @@ def train(
         "versions": _versions("kinerep", "numpy", "scikit-learn"),
     }
     return replace(trained, settings=settings, evaluation=evaluation)
-
-
-def _check_limits(dataset: Dataset, options: asked.Options) -> None:
-    place = dataset.path or "The dataset"
-    if len(dataset.exercises) >= MAX_CLASSES:
-        raise KinerepError(
-            f"{place}: has {len(dataset.exercises)} exercises, and a model holds at most "
-            f"{MAX_CLASSES - 1}. Merge some with --groups."
-        )
-    techniques = {span.technique for e in dataset.entries for span in e.spans if span.technique}
-    for name in (*dataset.exercises, *options.sensors, *techniques):
-        if "\0" in name or not 0 < len(name.encode()) <= MAX_NAME_BYTES:
-            raise KinerepError(
-                f"{place}: the name {name!r:.60} is not text of 1 to {MAX_NAME_BYTES} bytes. "
-                "Change it in labels.csv."
-            )
-    for entry in dataset.entries:
-        try:
-            millihertz(entry.recording.rate_hz)
-        except KinerepError as error:
-            raise KinerepError(f"{entry.file}: {error}") from None
 
 
 def _check_classes(dataset: Dataset, examples: Examples, windows: Windows) -> None:

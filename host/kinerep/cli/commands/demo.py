@@ -1,0 +1,39 @@
+from pathlib import Path
+
+import click
+
+from kinerep.cli.output import EXIT_CHECK_FAILED, json_option, print_json
+
+
+@click.command()
+@click.option("-o", "--output", default="kinerep-demo", show_default=True, metavar="DIR")
+@json_option
+def command(output: str, as_json: bool) -> None:
+    """Train, export, build and check parity on the sample data."""
+    from kinerep.cli.scores import print_headline
+    from kinerep.demo import demo
+
+    done = demo(output)
+    scores, cost = done.model.evaluation, done.cost
+    if as_json:
+        print_json(
+            {
+                "model": str(Path(output, "model.kr")),
+                **{key: scores[key] for key in ("accuracy", "macro_f1")},
+                **{k: cost[k] for k in ("flash_bytes", "ram_bytes", "instructions_per_second")},
+                "windows": done.parity.windows,
+                "mismatches": done.parity.mismatches,
+            }
+        )
+    else:
+        click.echo()
+        print_headline(scores)
+        click.echo(
+            f"\nOn an emulated {cost['core']}: {cost['flash_bytes']:,} bytes of flash, "
+            f"{cost['ram_bytes']:,} of RAM, {cost['instructions_per_second']:,} instructions for "
+            f"each second of signal.\n{done.parity}\n\n"
+            f"The header is {Path(output, 'c', 'exercises.h')}. For your own recordings, lay them "
+            f"out as in {Path(output, 'data')} and run `kinerep train`."
+        )
+    if done.parity.mismatches:
+        raise SystemExit(EXIT_CHECK_FAILED)
