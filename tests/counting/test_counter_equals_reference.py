@@ -7,46 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kinerep.counting import reference
-from kinerep.counting.counter import Counter, Kind, Rule, Verdict, feature_count
+from kinerep.counting.counter import Counter
 from kinerep.counting.driver import CERTAIN, COLUMNS, Stage, drive
 from kinerep.table import NONE
 from kinerep.trace import REPETITION
-
-
-def any_rule(rng, sensors, techniques):
-    def number(low, high):
-        return int(rng.integers(low, high + 1))
-
-    wild = rng.random() < 0.3
-    widest = number(1, 32 if wild else 6)
-    times = sorted(number(1, 255) for _ in range(3)) if wild else (3, number(8, 30), 60)
-    verdicts = tuple(
-        Verdict(
-            number(0, techniques - 1),
-            number(-(2**31), 2**31 - 1),
-            tuple(number(-32768, 32767) for _ in range(feature_count(sensors))),
-        )
-        for _ in range(number(0, 3) if techniques else 0)
-    )
-    return Rule(
-        int(rng.choice(list(Kind), p=[0.1, 0.2, 0.7])),
-        number(0, sensors - 1),
-        tuple(number(-128, 127) for _ in range(4)),
-        *(number(0, 3), number(1, widest), widest, number(0, 16 if wild else 6), *times),
-        *(number(0, 255 if wild else 20), number(0, 255 if wild else 90), number(1, 3), verdicts),
-    )
-
-
-def any_signal(rng, ticks, sensors):
-    """Stretches of stillness, swinging, square waves and noise, from faint to full scale."""
-    pieces = []
-    while sum(map(len, pieces)) <= ticks:
-        phase = np.arange(rng.integers(20, 900))[:, None] / rng.uniform(1, 14)
-        wave = np.sin(phase + rng.uniform(0, 6, 3 * sensors))
-        wave = [0 * wave, wave, wave, wave, np.sign(wave), rng.normal(size=wave.shape)]
-        size = rng.choice([60, 500, 500, 3000, 70000])
-        pieces.append(wave[rng.integers(6)] * size + rng.normal(0, 600, 3 * sensors))
-    return np.vstack(pieces)[:ticks].clip(-32768, 32767).astype(np.int16)
+from support.random_counters import any_rule, any_signal
 
 
 def any_case(seed, ticks):
