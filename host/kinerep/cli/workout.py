@@ -75,6 +75,26 @@ def print_workout_scores(scores: dict[str, Any]) -> None:
         )
 
 
+def print_personal_scores(before: dict[str, Any], after: dict[str, Any]) -> None:
+    """``evaluation["personal"]`` of a personal model."""
+    titles = {
+        "window_accuracy": "windows labelled right",
+        "counted": "repetitions counted, under the right name",
+        "extra": "repetitions counted in excess",
+        "technique_accuracy": "technique right, with the exercise given",
+    }
+    rows = [
+        [title, _share(before[name]), _share(after[name])]
+        for name, title in titles.items()
+        if after[name] is not None
+    ]
+    print_table(["", "before", "after"], rows)
+    click.echo(
+        "\nEach half of the data was scored by a model that learned from the other half alone.\n"
+        "The saved model learned from all of it."
+    )
+
+
 def _exercise_row(name: str, sets: dict[str, Any], counting: dict[str, Any] | None) -> list[object]:
     return [
         *(name, sets["labelled"], sets["found"], sets["invented"], _share(sets["named_right"])),

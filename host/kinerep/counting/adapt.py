@@ -26,7 +26,6 @@ def adapt_counter(
     clips: Mapping[str, Sequence[Clip]],
     *,
     seed: int = 0,
-    quiet: bool = False,
 ) -> tuple[Counter, tuple[str, ...]]:
     """The counter for ``labels`` and its techniques. What ``clips`` do not show stays as it was."""
     known = dict(zip(base_labels, base.rules, strict=True))
@@ -39,7 +38,7 @@ def adapt_counter(
         if examples := counted_examples(own, seed) if said_counted or label not in known else []:
             frames = np.array([each.period for each in examples]) / 2**base.shift
             capacity = max(capacity, frames_needed(base.shift, min(2 * frames.max(), MAX_FRAMES)))
-            if not quiet and not _FEWEST_FRAMES <= np.median(frames) <= MAX_FRAMES / 1.5:
+            if not _FEWEST_FRAMES <= np.median(frames) <= MAX_FRAMES / 1.5:
                 log.warning(
                     "%s is much quicker or slower than the model's other exercises and may be "
                     "miscounted. Train a model on all of them together instead.",
@@ -49,8 +48,7 @@ def adapt_counter(
             rule = adapt_rule(rule, *setting) if rule.kind == Kind.COUNTED else fit_rule(*setting)
         if named and rule.kind == Kind.COUNTED:
             shown = measure(own, rule, base.shift, capacity)
-            if not quiet:
-                warn_of_few(label, named if rule.verdicts else named | {CORRECT}, shown)
+            warn_of_few(label, named if rule.verdicts else named | {CORRECT}, shown)
             whole = _completed(shown, rule.verdicts, base_techniques, seed)
             if len(shown.techniques) and len(set(whole.techniques)) > 1:
                 judged[label] = whole

@@ -1,6 +1,5 @@
 """Runs the C counter alone, on windows given from outside: training sees what the device sees."""
 
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -12,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinerep.counting.counter import REPETITION_DETAILS, Counter, feature_count
+from kinerep.native.library import build_library
 from kinerep.table import NONE
-from kinerep.toolchain import STRICT_FLAGS, compile_c, library_files
+from kinerep.toolchain import library_files
 
 CERTAIN = 32768
 COLUMNS = (
@@ -69,18 +69,7 @@ def sources() -> dict[str, bytes]:
 
 @cache
 def _library() -> Any:
-    files = sources()
-    flags = [
-        *STRICT_FLAGS,
-        "-O2",
-        "-g0",
-        "-shared",
-        *(name for name in files if name.endswith(".c")),
-    ]
-    if sys.platform == "linux":
-        flags += ["-fPIC", "-nostdlib", "-ffreestanding", "-fno-stack-protector", "-mcpu=baseline"]
-    suffix = {"win32": "dll", "darwin": "dylib"}.get(sys.platform, "so")
-    return _ffi.dlopen(str(compile_c(files, flags, f"counter.{suffix}")))
+    return _ffi.dlopen(str(build_library(sources(), [])))
 
 
 def drive(
