@@ -178,7 +178,8 @@ class Trial:
 
     def _cost(self, rule: Rule) -> float:
         """Errors of count, split sets and, more lightly, errors of the sets' bounds."""
-        counter = Counter(self.shift, self.capacity, (self.completed(rule), Rule()))
+        alone = replace(self.completed(rule), sensor=0)  # The stage holds one sensor.
+        counter = Counter(self.shift, self.capacity, (alone, Rule()))
         events = drive(counter, self.stage)
         sets = np.sort(events[events["type"] == SET_END], order=["clip", "count"])[::-1]
         clips, largest = np.unique(sets["clip"], return_index=True)
