@@ -10,9 +10,9 @@ import struct
 import sys
 
 import _kinerep
+from kinerep_live import Live
 
 import kinerep
-from kinerep_live import Live
 
 _DESCRIBE, _PUSH_BEGIN, _PUSH_DATA, _PUSH_COMMIT, _LIVE, _RECALL, _LIVE_FINISH = range(0x10, 0x17)
 _OK, _MEMORY, _DAMAGED, _VERSION, _LABEL = b"\x00", b"\x02", b"\x03", b"\x04", b"\x05"

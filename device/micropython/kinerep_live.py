@@ -24,7 +24,7 @@ class Live:
     ) -> None:
         self._sensor, self._tracker, self._report = sensor, tracker, report
         self._on_event = on_event
-        self.wait_ms = int(250 / sensor.rate_hz)
+        self.wait_ms = 0
         self.recent = []
         self.events = self._samples = self._now_ms = self._sample_ms = self._alive_ms = 0
 
@@ -35,6 +35,7 @@ class Live:
             sample = self._sensor.read()
         except OSError:
             sample = None  # A passing fault on the bus is ridden over.
+        self.wait_ms = 0 if sample else int(250 / self._sensor.rate_hz)
         if sample:
             self._sample_ms = self._now_ms
             self._take(sample)

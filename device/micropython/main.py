@@ -1,8 +1,9 @@
 # kinerep: tracks exercises from power-on, and answers the host's commands. Ctrl-C gives the REPL.
 import time
 
-import kinerep
 import kinerep_agent
+
+import kinerep
 
 MODEL = "model.table"
 RATE_HZ = 50  # The accelerometer runs at its lowest rate of at least this.

@@ -59,7 +59,7 @@ def test_an_avr_board_is_refused_with_the_reason(library, tmp_path):
     need("avr-g++")
     result = build(library, "Parity", tmp_path, "arduino:avr:mega:cpu=atmega2560")
     assert result.returncode != 0
-    assert "32-bit int" in result.stderr
+    assert "int of 32 bits" in result.stderr
 
 
 @pytest.mark.parametrize("example", ["Track", "Parity"])

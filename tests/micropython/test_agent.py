@@ -4,9 +4,6 @@ from itertools import islice
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from support.examples import movement, on_serial_port, window_labels
-from support.micropython import install, need_micropython, run_script
-from support.random_models import KINDS, random_model
 
 from kinerep.cli.main import program
 from kinerep.errors import DeviceError, KinerepError
@@ -15,6 +12,12 @@ from kinerep.link.parity import parity
 from kinerep.micropython.interpreter import emulate
 from kinerep.recordings.read import load_recording
 from kinerep.recordings.write import save_recording
+from kinerep.running import run
+from support.examples import movement, on_serial_port, window_labels
+from support.micropython import install, need_micropython, run_script
+from support.models import small_model
+from support.random_models import KINDS, random_model
+from support.signals import workout
 
 MODEL, OTHER = random_model(), random_model("tree", seed=1)
 RECORDING = load_recording(movement(1500) / 1000, rate=50, units="g")
@@ -32,6 +35,12 @@ def test_parity_holds_in_a_real_interpreter(kind):
         result = parity(model, RECORDING, device)
     assert (result.board, result.mismatches) == ("micropython", 0)
     assert result.windows > 20 and result.probes > 20
+
+
+def test_parity_holds_for_a_model_that_counts():
+    model = small_model(count=True)
+    with emulate(model) as board, connect(board.port) as device:
+        assert parity(model, workout()[0], device).mismatches == 0
 
 
 def test_the_parity_command_selects_it_by_board(tmp_path):
@@ -102,6 +111,26 @@ def test_it_reports_live_events():
     expected = window_labels(MODEL, RECORDING.milli_g(), 50)
     with emulate(MODEL, replay=RECORDING, speed=100) as board, connect(board.port) as device:
         assert [event.label for event in islice(device.events(), len(expected))] == expected
+
+
+@pytest.mark.parametrize("lossy", [False, True])
+def test_it_reports_each_repetition_and_set_even_if_reports_are_lost(monkeypatch, lossy):
+    model, recording = small_model(count=True), workout(rest=20)[0]
+    expected = [(found.exercise, found.count) for found in run(model, recording).sets]
+    with emulate(model, replay=recording, speed=100) as board, connect(board.port) as device:
+        stream, events = device.events(), []
+        if lossy:
+            report = device.channel.report
+            monkeypatch.setattr(
+                device.channel, "report", lambda wait: report(wait) and report(wait)
+            )
+        while not events or events[-1].end < recording.duration_s - 5:
+            events += stream.poll()
+        monkeypatch.undo()
+        events += stream.finish()
+    assert len(expected) > 1
+    assert [(e.label, e.count) for e in events if e.type == "set_end"] == expected
+    assert sum(e.type == "repetition" for e in events) >= sum(count for _, count in expected)
 
 
 def test_without_an_accelerometer_it_says_so():

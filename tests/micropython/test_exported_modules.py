@@ -1,11 +1,11 @@
 import pytest
-from support.examples import on_serial_port
-from support.micropython import need_micropython
-from support.random_models import random_model
 
 from kinerep.errors import KinerepError
 from kinerep.micropython.board import architecture_of
 from kinerep.micropython.module import native_module
+from support.examples import on_serial_port
+from support.micropython import need_micropython
+from support.random_models import random_model
 
 MODEL = random_model()
 

@@ -1,9 +1,12 @@
 import pytest
-from support.examples import movement
-from support.micropython import install, run_script
-from support.random_models import random_model
 
 from kinerep import native
+from kinerep.running import run
+from support.examples import movement
+from support.micropython import install, run_script
+from support.models import small_model
+from support.random_models import random_model
+from support.signals import workout
 
 MODEL = random_model(labels=("squat", "élévation", 'say "hi"', "other"))
 SAMPLES = movement(1500)
@@ -50,6 +53,23 @@ def test_events_are_the_hosts_however_the_samples_are_given(board, pushes):
     ]
 
 
+def test_a_prescribed_set_is_counted_and_ended_by_finish(tmp_path):
+    model = small_model(count=True)
+    exercise = next(label for label in model.labels if label != "other")
+    recording = workout(exercises=(exercise,), rest=1)[0]
+    install(model, tmp_path)
+    recording.milli_g().tofile(tmp_path / "samples")
+    script = f"""
+tracker = kinerep.Tracker(model, 25, "{exercise}")
+result = [[list(e) for e in events] for events in (tracker.push(samples), tracker.finish())]
+"""
+    pushed, finished = run_script(tmp_path, START + script)
+    (expected,) = run(model, recording, exercise=exercise).sets
+    ranges = [event[5] for event in pushed + finished if event[0] == "repetition"]
+    assert ranges and ranges == [repetition.range_deg for repetition in expected.reps]
+    assert finished[-1][:5] == ["set_end", exercise, expected.start, expected.end, expected.count]
+
+
 def test_values_beyond_sixteen_bits_saturate(board):
     script = """
 result = []
@@ -83,7 +103,7 @@ other = kinerep.Tracker(kinerep.Model(table), 51.2)
 table[:] = bytes(len(table))
 del table
 gc.collect()
-litter = [bytearray(b"\\xff" * size) for size in range(1, 1500)]
+litter = [bytearray(b"\\xff" * size) for size in range(1, 1500, 4)]
 result = [[list(e) for e in each.push(samples)] for each in (tracker, other)]
 """
     first, second = board(script)

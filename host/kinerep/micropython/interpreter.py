@@ -34,7 +34,7 @@ def command() -> list[str]:
         )
     chosen = os.environ.get("KINEREP_MICROPYTHON")
     if not chosen and find_spec("micropython_unix"):
-        return [sys.executable, "-m", "micropython_unix"]
+        return [sys.executable, "-c", "import micropython_unix as m; raise SystemExit(m.main())"]
     program = shutil.which(chosen or "micropython")
     if program is None:
         raise KinerepError(
