@@ -158,14 +158,15 @@ bool kr_board_i2c(uint8_t address, const uint8_t *out, size_t out_count, uint8_t
         return false;
     bool good = i2c_run(START | WRITE, (uint32_t)address << 1);
     for (size_t i = 0; good && i < out_count; i++)
-        good = i2c_run(WRITE, out[i]);
+        good = i2c_run(i + 1 < out_count || in_count ? WRITE : WRITE | STOP, out[i]);
     if (good && in_count)
         good = i2c_run(START | WRITE, (uint32_t)address << 1 | 1);
     for (size_t i = 0; good && i < in_count; i++) {
-        good = i2c_run(i + 1 < in_count ? READ : READ | NACK, 0);
+        good = i2c_run(i + 1 < in_count ? READ : READ | NACK | STOP, 0);
         in[i] = (uint8_t)I2C_DATA;
     }
-    I2C_COMMAND = STOP;
+    if (!good || out_count + in_count == 0)
+        I2C_COMMAND = STOP;
     return kr_await(&I2C_COMMAND, BUSY, 0, I2C_READS) && good;
 }
 
@@ -189,12 +190,14 @@ IN_RAM static uint32_t spi_command(const uint8_t *bytes, size_t count)
 /* `bytes` is WRITE_ENABLE, READ_STATUS, a spare byte, then the command itself. */
 IN_RAM static void spi_write(const uint8_t *bytes, size_t count)
 {
+    const uint32_t format = SPI_FMT;
     SPI_FCTRL = 0;
     SPI_FMT = 8u << 16; /* One wire, eight bits, receiving. */
     spi_command(bytes, 1);
     spi_command(bytes + 3, count);
     for (int reads = 0; reads < SLOW_READS && spi_command(bytes + 1, 2) & 1; reads++)
         continue;
+    SPI_FMT = format;
     SPI_FCTRL = 1;
 }
 

@@ -1,6 +1,9 @@
 /* STM32F405 on its internal 16 MHz oscillator, so that the board's crystal does not matter. */
 #include "kr_board.h"
 
+#define SCB_VTOR KR_REGISTER(0xE000ED08u)
+
+#define RCC_CR KR_REGISTER(0x40023800u)
 #define RCC_CFGR KR_REGISTER(0x40023808u)
 #define RCC_AHB1ENR KR_REGISTER(0x40023830u)
 #define RCC_APB1ENR KR_REGISTER(0x40023840u)
@@ -35,12 +38,14 @@
 #define I2C_CCR KR_REGISTER(0x4000541Cu)
 #define I2C_TRISE KR_REGISTER(0x40005420u)
 
+#define FLASH_ACR KR_REGISTER(0x40023C00u)
 #define FLASH_KEYR KR_REGISTER(0x40023C04u)
 #define FLASH_SR KR_REGISTER(0x40023C0Cu)
 #define FLASH_CR KR_REGISTER(0x40023C10u)
 #define FLASH_LOCK 0x80000000u
 
 enum { TX_PIN = 9, RX_PIN = 10, SCL_PIN = 6, SDA_PIN = 7, OUTPUT = 1, ALTERNATE = 2 };
+enum { HSION = 1, HSIRDY = 1 << 1 };
 enum { USART_ORE = 1 << 3, USART_RXNE = 1 << 5, USART_TXE = 1 << 7 };
 enum { PE = 1, START = 1 << 8, STOP = 1 << 9, ACK = 1 << 10, SWRST = 1 << 15 };
 enum { SB = 1, ADDR = 1 << 1, BTF = 1 << 2, RXNE = 1 << 6, I2C_ERRORS = 7 << 8 };
@@ -75,10 +80,20 @@ static void start_i2c(void)
     I2C_CR1 = PE;
 }
 
+/* The ROM boot loader starts a program with no reset, so its own settings may still stand. */
+static void undo_boot_loader(void)
+{
+    SCB_VTOR = 0x08000000u;
+    RCC_CR |= HSION;
+    kr_await(&RCC_CR, HSIRDY, HSIRDY, I2C_READS);
+    RCC_CFGR = 0;
+    kr_await(&RCC_CFGR, 3u << 2, 0, I2C_READS);
+    FLASH_ACR = 0; /* No wait states, and no cache to give stale words after an erase. */
+}
+
 void kr_board_init(void)
 {
-    RCC_CFGR = 0; /* The ROM boot loader leaves the PLL selected when it starts a program. */
-    kr_await(&RCC_CFGR, 3u << 2, 0, I2C_READS);
+    undo_boot_loader();
     RCC_AHB1ENR |= 1u << 0 | 1u << 1;  /* GPIOA, GPIOB. */
     RCC_APB1ENR |= 1u << 0 | 1u << 21; /* TIM2, I2C1. */
     RCC_APB2ENR |= 1u << 4;            /* USART1. */

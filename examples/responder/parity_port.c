@@ -1,7 +1,7 @@
 /* Adds `kinerep parity --port` to firmware of your own.
  *
- * Build this with kr_responder.c and the exported model, call parity_port_init once, and call
- * parity_port_poll from the main loop.
+ * Build this with the exported folder and its parity/kr_responder.c, call parity_port_init once,
+ * and call parity_port_poll from the main loop.
  */
 #include "exercises.h" /* From `kinerep export --name exercises`. */
 #include "kr_responder.h"

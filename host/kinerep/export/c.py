@@ -1,18 +1,20 @@
-"""Plain C: the header, the library, a CMake project and an example."""
+"""Plain C: the header, the library, a CMake project, an example and the parity responder."""
 
 from kinerep.export.header import model_header
 from kinerep.export.templating import render
 from kinerep.model import Model
-from kinerep.toolchain import library_files
+from kinerep.toolchain import library_files, source_folder
 
 
 def files(model: Model, name: str, form: str, input_rate: float) -> dict[str, bytes | str]:
     library = library_files()
     sources = [file for file in library if file.endswith(".c")]
     values = {"model": model, "name": name, "NAME": name.upper(), "rate": input_rate}
+    responder = sorted(source_folder("device").glob("kr_responder.[ch]"))
     return {
         **library,
         f"{name}.h": model_header(model, name=name, form=form, input_rate=input_rate),
         "CMakeLists.txt": render("CMakeLists.txt.jinja", sources=sources, **values),
         "example.c": render("example.c.jinja", **values),
+        **{f"parity/{path.name}": path.read_bytes() for path in responder},
     }

@@ -152,16 +152,23 @@ class Machine:
         values: defaultdict[int, int] = defaultdict(int)
         reader, writer = dict(reads or {}).get, dict(writes or {}).get
 
-        def read(engine: uc.Uc, offset: int, size: int, data: None) -> int:
-            function = reader(offset)
-            return function() if function else values[offset]
+        def read(engine: int, offset: int, size: int, data: None) -> int:
+            try:
+                function = reader(offset)
+                return int(function()) if function else values[offset]
+            except Exception as error:
+                self._interrupt(error)
+                return 0
 
-        def write(engine: uc.Uc, offset: int, size: int, value: int, data: None) -> None:
+        def write(engine: int, offset: int, size: int, value: int, data: None) -> None:
             values[offset] = value
-            if function := writer(offset):
-                function(value)
+            try:
+                if function := writer(offset):
+                    function(value)
+            except Exception as error:
+                self._interrupt(error)
 
-        self._engine.mmio_map(base, size, read, None, write, None)
+        self._processor.map_registers(base, size, read, write)
         return values
 
     def byte_waiting(self) -> bool:
@@ -218,9 +225,13 @@ class Machine:
             whole_word = size == 4 and address % 4 == 0
             (self.store_to_flash if whole_word else self._refuse_store)(address, value & 0xFFFFFFFF)
         except Exception as error:  # From this hook, unicorn would report its own error instead.
-            self._interruption = self._interruption or error
-            engine.emu_stop()
+            self._interrupt(error)
         return True
+
+    def _interrupt(self, error: Exception) -> None:
+        """Carries an exception out of a callback, for `run` to raise."""
+        self._interruption = self._interruption or error
+        self._engine.emu_stop()
 
     def _refuse_store(self, address: int, word: int) -> None:
         self.fault(f"it stored to flash at {address:#x}")

@@ -1,11 +1,13 @@
 """A board's bare processor and memory in unicorn."""
 
 import struct
+from collections.abc import Callable
 
 import unicorn as uc
 from unicorn import arm_const, riscv_const
+from unicorn.unicorn_py3.unicorn import MMIO_READ_CFUNC, MMIO_WRITE_CFUNC, uclib
 
-from kinerep.errors import DeviceError
+from kinerep.errors import DeviceError, KinerepError
 from kinerep.firmware.boards import Board
 from kinerep.firmware.image import Image
 
@@ -44,6 +46,7 @@ class Processor:
             first = data.address // _PAGE * _PAGE
             size = _whole_pages(data.address + data.size - first)
             self.engine.mem_protect(first, size, uc.UC_PROT_ALL)
+        self._callbacks: list[object] = []  # They must live as long as the engine.
         self._resume_at = board.flash.origin
         if self.is_arm:
             stack, self._resume_at = struct.unpack_from("<II", flash or image.flash)
@@ -52,6 +55,18 @@ class Processor:
     def map_memory(self, origin: int, size: int, permissions: int) -> None:
         first = origin // _PAGE * _PAGE
         self.engine.mem_map(first, _whole_pages(origin + size - first), permissions)
+
+    def map_registers(
+        self, base: int, size: int, read: Callable[..., int], write: Callable[..., None]
+    ) -> None:
+        """As ``Uc.mmio_map``, whose wrappers triple the cost of an access. Neither may raise."""
+        reader, writer = MMIO_READ_CFUNC(read), MMIO_WRITE_CFUNC(write)
+        self._callbacks += [reader, writer]
+        if status := uclib.uc_mmio_map(self.engine._uch, base, size, reader, 0, writer, 0):
+            raise KinerepError(
+                f"The {self.board.name}'s registers at {base:#x} cannot be mapped "
+                f"({uc.UcError(status)}). Blocks must be whole 4 KB pages that do not overlap."
+            )
 
     def run(self) -> None:
         """Until the program waits for an interrupt, or the engine is stopped."""

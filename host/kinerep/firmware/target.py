@@ -1,5 +1,6 @@
 """The device that a command's `--board` or `--port` stands for."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -8,6 +9,8 @@ from kinerep.firmware.boards import BoardLike
 from kinerep.link.channel import BAUD
 from kinerep.link.device import Device, connect
 from kinerep.model import Model
+
+logger = logging.getLogger(__name__)
 
 _EMULATOR_PATIENCE_S = 20.0  # An emulator on a busy machine can be slow, and has no cable to fail.
 
@@ -28,6 +31,11 @@ def open_device(
         raise KinerepError("Give either a board to emulate or a port, not both.")
     if port is not None:
         with connect(port, baud=baud) as device:
+            if cc or emulator != "unicorn" or form not in (None, device.info.form):
+                logger.warning(
+                    "%s: the firmware is already built, so --form, --cc and --emulator do nothing.",
+                    port,
+                )
             yield device
         return
     from kinerep.firmware.emulate import emulate

@@ -37,11 +37,11 @@ def command(
     recordings = named_recordings(path, rate=rate, units=units, columns=columns)
     with open_device(model, **target) as device:
         result = parity(model, recordings, device)
-    if junit:
-        write_atomically(junit, result.to_junit())
     if as_json:
         print_json(result.to_json())
     else:
         click.echo(str(result))
+    if junit:
+        write_atomically(junit, result.to_junit())
     if result.mismatches:
         raise SystemExit(EXIT_CHECK_FAILED)

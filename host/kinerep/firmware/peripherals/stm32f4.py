@@ -7,9 +7,9 @@ from kinerep.firmware.machine import Machine
 from kinerep.firmware.peripherals import cortex_m
 
 _CLOCK_HZ = 16e6
-_AHB1ENR, _APB1ENR, _APB2ENR = 0x830, 0x840, 0x844  # RCC and FLASH share a block.
-_FLASH_KEYR, _FLASH_SR, _FLASH_CR = 0xC04, 0xC0C, 0xC10
-_LOCK = 1 << 31
+_RCC_CR, _AHB1ENR, _APB1ENR, _APB2ENR = 0x800, 0x830, 0x840, 0x844  # RCC and FLASH share a block.
+_FLASH_ACR, _FLASH_KEYR, _FLASH_SR, _FLASH_CR = 0xC00, 0xC04, 0xC0C, 0xC10
+_LOCK, _DATA_CACHE = 1 << 31, 1 << 10
 _SECTOR_KB = (16, 16, 16, 16, 64, *[128] * 7)
 
 
@@ -140,6 +140,8 @@ def _clocks_and_flash(machine: Machine) -> defaultdict[int, int]:
             return
         control = value & ~(1 << 16)
         if value & 1 << 16 and value & 1 << 1:
+            if registers[_FLASH_ACR] & _DATA_CACHE:
+                machine.fault("it erased flash with the data cache on, which keeps the old words")
             sector = value >> 3 & 15
             machine.erase(0x08000000 + 1024 * sum(_SECTOR_KB[:sector]), 1024 * _SECTOR_KB[sector])
 
@@ -149,8 +151,14 @@ def _clocks_and_flash(machine: Machine) -> defaultdict[int, int]:
         machine.program(address, word.to_bytes(4, "little"))
 
     machine.store_to_flash = store
-    return machine.map(
+    registers = machine.map(
         0x40023000,
-        reads={_FLASH_SR: lambda: 0, _FLASH_CR: lambda: control},
+        reads={
+            _RCC_CR: lambda: registers[_RCC_CR] | (registers[_RCC_CR] & 1) << 1,  # HSI is ready.
+            _FLASH_SR: lambda: 0,
+            _FLASH_CR: lambda: control,
+        },
         writes={_FLASH_KEYR: key, _FLASH_CR: set_control},
     )
+    registers[_FLASH_ACR] = _DATA_CACHE  # As a boot loader may leave it.
+    return registers
