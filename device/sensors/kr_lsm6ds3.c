@@ -4,15 +4,15 @@
 enum {
     WHO_AM_I = 0x0F,
     CTRL1_XL = 0x10,
-    CTRL2_G = 0x11,
     CTRL3_C = 0x12,
-    CTRL5_C = 0x14,
-    CTRL8_XL = 0x17,
     STATUS_REG = 0x1E,
     OUTX_L_XL = 0x28,
 
     BLOCK_UPDATE = 0x40,
-    AUTO_INCREMENT = 0x04
+    AUTO_INCREMENT = 0x04,
+    RESET = 0x01,
+
+    RESET_POLLS = 16 /* Each takes 90 us at 400 kHz. */
 };
 
 /* The codes do not ascend with the range: 16 g comes second. */
@@ -29,11 +29,22 @@ static bool identify(kr_accelerometer *sensor)
     return true;
 }
 
+/* The two chips keep their axis switches, offsets and slow-when-still modes in different bits. */
+static bool reset(const kr_accelerometer *sensor)
+{
+    if (!kr_chip_set_one(sensor, CTRL3_C, RESET))
+        return false;
+    for (int poll = 0; poll < RESET_POLLS; poll++) {
+        int control = kr_chip_get(sensor, sensor->address, CTRL3_C);
+        if (control >= 0 && !(control & RESET))
+            return true;
+    }
+    return false;
+}
+
 static bool configure(const kr_accelerometer *sensor, uint8_t range_bits, uint8_t rate_bits)
 {
-    static const uint8_t plain_output[] = {
-        CTRL3_C, BLOCK_UPDATE | AUTO_INCREMENT, CTRL2_G, 0, CTRL5_C, 0, CTRL8_XL, 0};
-    return kr_chip_set(sensor, plain_output, sizeof plain_output) &&
+    return reset(sensor) && kr_chip_set_one(sensor, CTRL3_C, BLOCK_UPDATE | AUTO_INCREMENT) &&
            kr_chip_set_one(sensor, CTRL1_XL, rate_bits | range_bits);
 }
 

@@ -8,6 +8,9 @@ enum {
     XYZ_DATA_CFG = 0x0E,
     CTRL_REG1 = 0x2A,
     CTRL_REG2 = 0x2B,
+    OFF_X = 0x2F,
+    OFF_Y = 0x30,
+    OFF_Z = 0x31,
 
     ACTIVE = 0x01,
     MOST_OVERSAMPLING = 0x02
@@ -27,7 +30,8 @@ static bool identify(kr_accelerometer *sensor)
 /* The chip takes settings only in standby. */
 static bool configure(const kr_accelerometer *sensor, uint8_t range_bits, uint8_t rate_bits)
 {
-    static const uint8_t standby[] = {CTRL_REG1, 0, CTRL_REG2, MOST_OVERSAMPLING};
+    static const uint8_t standby[] = {
+        CTRL_REG1, 0, CTRL_REG2, MOST_OVERSAMPLING, OFF_X, 0, OFF_Y, 0, OFF_Z, 0};
     return kr_chip_set(sensor, standby, sizeof standby) &&
            kr_chip_set_one(sensor, XYZ_DATA_CFG, range_bits) &&
            kr_chip_set_one(sensor, CTRL_REG1, rate_bits | ACTIVE);

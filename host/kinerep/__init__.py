@@ -31,6 +31,10 @@ _HOMES = {
     "Device": "link.device",
     "connect": "link.device",
     "parity": "link.parity",
+    "flash": "flashing.flash",
+    "record": "live.record",
+    "monitor": "live.monitor",
+    "read_log": "live.log",
 }
 
 __all__ = [*_HOMES]

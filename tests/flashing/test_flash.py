@@ -71,6 +71,11 @@ def test_a_hex_file_copied_to_the_drive_boots_and_is_verified(tmp_path, name, bo
     }
 
 
+def test_the_microbit_v2_image_passes_daplinks_test_for_a_cortex_m0_image():
+    """Its drive refuses an image whose three Cortex-M4 fault vectors are all zero."""
+    assert any(firmware_image(None, load_board("microbit_v2")).flash[16:28])
+
+
 def test_a_board_that_kept_its_old_firmware_fails_the_check(tmp_path):
     with running("microbit") as board, UsbDrive(tmp_path / "drive") as drive:
         options = ["--board", "microbit", "--drive", drive.folder, "--port", board.port]

@@ -109,5 +109,5 @@ def _daplink_id(drive: Path) -> str | None:
 
 def _text_of(path: Path) -> str:
     with suppress(OSError):
-        return " ".join(path.read_text(errors="replace").split())
+        return " ".join(path.read_text("ascii", errors="replace").split())
     return ""

@@ -1,10 +1,11 @@
-"""NXP's MMA8653, without its interrupts, offsets and auto-sleep."""
+"""NXP's MMA8653, without its interrupts and auto-sleep."""
 
 from collections.abc import Sequence
 
 from kinerep.firmware.chips.chip import Chip, left_justified
 
 _OUT_X_MSB, _WHO_AM_I, _XYZ_DATA_CFG, _CTRL_REG1 = 0x01, 0x0D, 0x0E, 0x2A
+_OFF_X, _OFFSET_G = 0x2F, 0.00196
 _ACTIVE, _FAST_READ = 0x01, 0x02
 _RATES_HZ = (800, 400, 200, 100, 50, 12.5, 6.25, 1.5625)
 
@@ -24,8 +25,10 @@ class Mma8653(Chip):
 
     def convert(self, acceleration_g: Sequence[float]) -> None:
         counts_per_g = 256 >> (self.registers[_XYZ_DATA_CFG] & 3)
+        offsets = memoryview(self.registers[_OFF_X : _OFF_X + 3]).cast("b")
+        shifted = [g + n * _OFFSET_G for g, n in zip(acceleration_g, offsets, strict=True)]
         self.registers[_OUT_X_MSB : _OUT_X_MSB + 6] = left_justified(
-            acceleration_g, counts_per_g, 10, big_endian=True
+            shifted, counts_per_g, 10, big_endian=True
         )
         self.registers[self.status] = 0xFF if self.registers[self.status] else 0x0F
 
