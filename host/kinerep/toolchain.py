@@ -1,11 +1,14 @@
 """Where kinerep's C sources are, and a cached way to compile C with zig or another compiler."""
 
+import atexit
 import hashlib
 import os
+import platform
 import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -17,6 +20,16 @@ import platformdirs
 from kinerep.errors import KinerepError
 
 STRICT_FLAGS = ("-std=c99", "-Wall", "-Wextra", "-Werror")
+
+_LIBRARY_SUFFIXES = {"win32": "dll", "darwin": "dylib"}
+_SYSTEMS = {"win32": "windows-gnu", "darwin": "macos", "linux": "linux-none"}
+_PROCESSORS = {"amd64": "x86_64", "x86_64": "x86_64", "arm64": "aarch64", "aarch64": "aarch64"}
+_DLL_ENTRY = """int __stdcall DllMainCRTStartup(void *module, unsigned long reason, void *reserved)
+{
+    (void)module, (void)reason, (void)reserved;
+    return 1;
+}
+"""
 
 
 def source_folder(name: str) -> Path:
@@ -40,7 +53,9 @@ def cache_folder() -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return Path(tempfile.mkdtemp(prefix="kinerep-"))
+        folder = Path(tempfile.mkdtemp(prefix="kinerep-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        os.environ["KINEREP_CACHE"] = str(folder)  # Worker processes share it.
     return folder.absolute()
 
 
@@ -69,21 +84,57 @@ def compile_c(
             cwd=scratch,
             env={"ZIG_GLOBAL_CACHE_DIR": zig_cache, "ZIG_LOCAL_CACHE_DIR": zig_cache, **os.environ},
             capture_output=True,
-            text=True,
+            encoding="utf-8",
             errors="replace",
         )
         if result.returncode:
             raise KinerepError(f"{cc or 'zig'} could not build {output}:\n{result.stderr[-4000:]}")
-        if not product.exists():  # Another process may have built it, and have it open.
+        try:
             Path(scratch, output).replace(product)
+        except PermissionError:  # On Windows: another process has built it too, and has it open.
+            if not product.exists():
+                raise
     return product
+
+
+def compile_for_host(
+    files: Mapping[str, bytes | str], name: str, flags: Sequence[str] = ()
+) -> Path:
+    """A shared library of every .c of ``files``, for this Python to open. They may use no libc."""
+    system, processor = _host()
+    arguments = [*STRICT_FLAGS, "-O2", "-g0", "-shared", *flags]
+    # With a target, zig looks for no system compiler or SDK. The baseline processor lets computers
+    # share a cache.
+    if system in _SYSTEMS and processor in _PROCESSORS:
+        arguments += ["-target", f"{_PROCESSORS[processor]}-{_SYSTEMS[system]}"]
+    arguments.append("-mcpu=baseline")
+    if system != "darwin":  # There, every library must link libSystem.
+        arguments += ["-fPIC", "-nostdlib", "-ffreestanding", "-fno-stack-protector"]
+    if system == "win32":  # zig would take two minutes to build the C runtime that has these.
+        runtime = (source_folder("device") / "firmware" / "kr_runtime.c").read_bytes()
+        files = {**files, "dll_entry.c": _DLL_ENTRY, "dll_runtime.c": runtime}
+    arguments += sorted(file for file in files if file.endswith(".c"))
+    return compile_c(files, arguments, f"{name}.{_LIBRARY_SUFFIXES.get(system, 'so')}")
+
+
+def _host() -> tuple[str, str]:
+    """The system and processor that Python was built for, which may be emulated or 32-bit."""
+    if sys.maxsize < 2**32:
+        return sys.platform, "32-bit"
+    if sys.platform == "win32":
+        return sys.platform, sysconfig.get_platform().removeprefix("win-")
+    return sys.platform, platform.machine()
 
 
 def _compiler(cc: str | None) -> tuple[list[str], str]:
     """The command to run, and a text that changes when the compiler does."""
     if cc is None:
         return [sys.executable, "-m", "ziglang", "cc"], f"zig {version('ziglang')}"
-    words = [cc] if shutil.which(cc) else shlex.split(cc)
+    escaped = cc.replace("\\", "\\\\") if sys.platform == "win32" else cc
+    try:
+        words = [cc] if shutil.which(cc) else shlex.split(escaped)
+    except ValueError as error:
+        raise KinerepError(f"--cc {cc!r} is not a command: {error}.") from error
     program = shutil.which(words[0]) if words else None
     if program is None:
         raise KinerepError(f"The compiler {cc!r} was not found. Install it, or leave out --cc.")

@@ -2,7 +2,6 @@
 
 import ctypes
 import subprocess
-import sys
 import tempfile
 from collections import Counter
 from ctypes import c_int64, c_uint32, c_void_p
@@ -21,7 +20,7 @@ from kinerep.firmware.boards import Board
 from kinerep.firmware.image import Image, device_files
 from kinerep.firmware.in_qemu import qemu_command
 from kinerep.firmware.processor import RAM_FILLER, Processor
-from kinerep.toolchain import STRICT_FLAGS, compile_c
+from kinerep.toolchain import compile_for_host
 
 _MOST_INSTRUCTIONS = 1_000_000_000  # In one call; past this it is taken to be an endless loop.
 
@@ -95,12 +94,7 @@ def count_in_unicorn(
 
 @cache
 def _hook() -> ctypes.CDLL:
-    flags = [*STRICT_FLAGS, "-O2", "-shared"]
-    if sys.platform == "linux":
-        flags += ["-fPIC", "-nostdlib", "-fno-stack-protector", "-mcpu=baseline"]
-    suffix = {"win32": "dll", "darwin": "dylib"}.get(sys.platform, "so")
-    files = device_files("measure/kr_tally.c")
-    return ctypes.CDLL(str(compile_c(files, [*flags, "kr_tally.c"], f"tally.{suffix}")))
+    return ctypes.CDLL(str(compile_for_host(device_files("measure/kr_tally.c"), "tally")))
 
 
 def count_in_qemu(board: Board, image: Image, flash: bytes, call_count: int) -> Counts:

@@ -1,6 +1,5 @@
 """Builds the C library for this computer and opens it."""
 
-import sys
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
@@ -10,7 +9,7 @@ import cffi
 
 from kinerep.export.header import model_header
 from kinerep.model import Model
-from kinerep.toolchain import STRICT_FLAGS, compile_c, library_files
+from kinerep.toolchain import compile_for_host, library_files
 
 _HOST = Path(__file__).with_name("host.c")
 
@@ -49,10 +48,4 @@ def compiled(model: Model) -> Any:
 def build_library(extra_files: Mapping[str, bytes], extra_flags: Sequence[str] = ()) -> Path:
     """A shared library of csrc and these files."""
     files = {**library_files(), **extra_files}
-    flags = [*STRICT_FLAGS, *extra_flags, "-O2", "-g0", "-shared", "-fvisibility=hidden"]
-    if sys.platform == "linux":
-        # The baseline processor, since a cache may be shared between computers.
-        flags += ["-fPIC", "-nostdlib", "-ffreestanding", "-fno-stack-protector", "-mcpu=baseline"]
-    suffix = {"win32": "dll", "darwin": "dylib"}.get(sys.platform, "so")
-    sources = [name for name in files if name.endswith(".c")]
-    return compile_c(files, [*flags, *sources], f"kinerep.{suffix}")
+    return compile_for_host(files, "kinerep", [*extra_flags, "-fvisibility=hidden"])

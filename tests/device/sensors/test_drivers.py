@@ -2,7 +2,6 @@
 
 import random
 import re
-import sys
 from functools import cache
 
 import cffi
@@ -10,7 +9,7 @@ import numpy as np
 import pytest
 
 from kinerep.firmware.chips.catalogue import CHIPS
-from kinerep.toolchain import STRICT_FLAGS, compile_c, source_folder
+from kinerep.toolchain import compile_for_host, source_folder
 
 NONE, SAMPLE, OVERRUN, FAULT = range(4)
 TILTED = (0.31, -1.27, 0.88)
@@ -22,9 +21,7 @@ EVERY_CHIP = pytest.mark.parametrize(
 @cache
 def drivers():
     files = {path.name: path.read_text() for path in source_folder("device").glob("sensors/*.[ch]")}
-    flags = [*STRICT_FLAGS, "-O1", "-shared", "-fPIC", "-nostdlib"]
-    sources = sorted(name for name in files if name.endswith(".c"))
-    library = compile_c(files, flags + sources, "sensors" + (".dll" * (sys.platform == "win32")))
+    library = compile_for_host(files, "sensors")
     ffi = cffi.FFI()
     headers = files["kr_i2c.h"] + files["kr_accelerometer.h"]
     ffi.cdef(re.sub(r"^(#ifdef __cplusplus\n.*|#.*)$", "", headers, flags=re.MULTILINE))
