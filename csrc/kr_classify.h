@@ -29,12 +29,6 @@ bool kr_linear_check(const kr_model *model, size_t size);
 bool kr_network_check(const kr_model *model, size_t size);
 bool kr_trees_check(const kr_model *model, size_t size);
 
-/* Turns the tracker's scores into probabilities. */
-void kr_normalise(kr_tracker *tracker);
-
-/* Folds those into the running average, and takes the label and confidence from it. */
-void kr_smooth(kr_tracker *tracker, int32_t weight);
-
 #ifdef __cplusplus
 }
 #endif

@@ -17,29 +17,38 @@ static size_t layer_bytes(int inputs, int outputs)
     return 1 + group_bytes(inputs) * (size_t)((outputs + 3) / 4);
 }
 
+#ifdef KR_THUMB1
+/* Makes the compiler finish these sums before it loads more, so that all stay in registers. */
+#define KR_SETTLE(a, b, c, d) __asm__ volatile("" : "+l"(a), "+l"(b), "+l"(c), "+l"(d) : : "memory")
+#else
+#define KR_SETTLE(a, b, c, d) (void)0
+#endif
+
 static KR_NOINLINE void multiply(const uint8_t *weight, const int16_t *input, const int16_t *end,
                                  int32_t *sums)
 {
     int32_t a = 0, b = 0, c = 0, d = 0;
     do {
-#ifdef KR_DUAL_MULTIPLY
+#if defined(KR_DUAL_MULTIPLY)
         int32_t pair = kr_word(input);
         uint32_t first = (uint32_t)kr_word(weight), second = (uint32_t)kr_word(weight + 4);
-        a = __smlad(pair, (int32_t)(first & 0x00FF00FF), a);
-        b = __smlad(pair, (int32_t)(first >> 8 & 0x00FF00FF), b);
-        c = __smlad(pair, (int32_t)(second & 0x00FF00FF), c);
-        d = __smlad(pair, (int32_t)(second >> 8 & 0x00FF00FF), d);
+        a = __smlad(pair, __uxtb16(first), a);
+        b = __smlad(pair, __uxtb16(first >> 8 | first << 24), b);
+        c = __smlad(pair, __uxtb16(second), c);
+        d = __smlad(pair, __uxtb16(second >> 8 | second << 24), d);
 #else
         int32_t value = input[0];
         a += weight[0] * value;
         b += weight[1] * value;
         c += weight[4] * value;
         d += weight[5] * value;
+        KR_SETTLE(a, b, c, d);
         value = input[1];
         a += weight[2] * value;
         b += weight[3] * value;
         c += weight[6] * value;
         d += weight[7] * value;
+        KR_SETTLE(a, b, c, d);
 #endif
         weight += 8;
         input += 2;

@@ -13,7 +13,7 @@ int kr_feature_count(unsigned families)
     return total;
 }
 
-/* At most 200 steps of 4095, plus a floor of 0.4 a tick. */
+/* At most 200 steps of 2^14, plus a floor of 0.4 a tick. */
 static int32_t travel(const kr_window *window, int channel)
 {
     uint32_t steps = window->sensor->now.travel[channel] - window->then->travel[channel];
@@ -40,15 +40,15 @@ static int16_t roughness(const kr_window *window, int channel)
 /* Three sums for the pairs xy, yz and zx, each over the geometric mean of its pair's energies. */
 static void normalise_pairs(const kr_window *window, const int32_t *sums, int16_t *values)
 {
-    const int32_t *log = window->log_energy;
-    for (int axis = 0; axis < 3; axis++)
-        values[axis] = (int16_t)kr_ratio(sums[axis], (log[axis] + log[kr_partner(axis)]) >> 1);
+    const uint16_t *log = window->log_energy;
+    for (int a = 2, b = 0; a >= 0; b = a--)
+        values[a] = (int16_t)kr_ratio(sums[a], (log[a] + log[b]) >> 1);
 }
 
 void kr_feature_mean(const kr_window *window, int16_t *values)
 {
     for (int axis = 0; axis < 3; axis++)
-        values[axis] = (int16_t)window->mean[axis];
+        values[axis] = window->mean[axis];
 }
 
 void kr_feature_deviation(const kr_window *window, int16_t *values)
@@ -63,8 +63,13 @@ void kr_feature_extremes(const kr_window *window, int16_t *values)
         const int16_t *series = kr_series(window, axis);
         int32_t low = series[0], high = low;
         for (int index = window->points - 1; index > 0; index--) {
-            low = series[index] < low ? series[index] : low;
-            high = series[index] > high ? series[index] : high;
+            if (series[index] < low) {
+                KR_KEEP_BRANCH();
+                low = series[index];
+            } else if (series[index] > high) {
+                KR_KEEP_BRANCH();
+                high = series[index];
+            }
         }
         values[axis] = (int16_t)low;
         values[3 + axis] = (int16_t)high;
@@ -91,16 +96,14 @@ void kr_feature_correlation(const kr_window *window, int16_t *values)
 void kr_feature_sweep(const kr_window *window, int16_t *values)
 {
     const kr_sums *now = &window->sensor->now, *then = window->then;
-    int32_t sweep[3];
-    for (int a = 0; a < 3; a++) {
-        /* The area about the mean is the area about zero less two triangles. It is at most
-         * 200 * 2^23, so the wrapping sum gives it exactly. */
-        int b = kr_partner(a);
+    for (int a = 2, b = 0; a >= 0; b = a--) {
+        /* The area about the mean is the area about zero less two triangles. Within 8 g of
+         * zero it is at most 200 * 2^23, so the wrapping sum gives it exactly. */
         int32_t triangles = window->mean[a] * (now->level[b] - then->level[b]) -
                             window->mean[b] * (now->level[a] - then->level[a]);
-        sweep[a] = (int32_t)(now->sweep[a] - then->sweep[a] - (uint32_t)triangles);
+        int32_t area = (int32_t)(now->sweep[a] - then->sweep[a] - (uint32_t)triangles);
+        values[a] = (int16_t)kr_ratio(area, (window->log_energy[a] + window->log_energy[b]) >> 1);
     }
-    normalise_pairs(window, sweep, values);
 }
 
 void kr_feature_orbit(const kr_window *window, int16_t *values)
@@ -113,65 +116,32 @@ void kr_feature_rhythm(const kr_window *window, int16_t *values)
     const int points = window->points;
     for (int lag = 2; lag <= 8; lag += 2) {
         int32_t sum = 0;
-        for (int axis = 0; axis < 3 && lag < points; axis++)
-            sum += kr_dot(kr_series(window, axis), kr_series(window, axis) + lag, points - lag);
+        const int16_t *series = window->series;
+        for (int axis = 0; axis < 3 && lag < points; axis++, series += points)
+            sum += kr_dot(series, series + lag, points - lag);
         *values++ = (int16_t)kr_ratio(sum, window->log_total);
-    }
-}
-
-/* The vertical signal is the series projected on gravity. Its sums with each axis follow from the
- * sums that the axes have with each other, so it is never formed. Those are first cut by `shift`
- * to 21 bits, which leaves room for gravity's 9. */
-static int32_t vertical_shift(const kr_window *window)
-{
-    int32_t bits = window->log_total >> 8;
-    return bits > 20 ? bits - 20 : 0;
-}
-
-/* Gives each axis's product with the vertical signal, and returns that signal's log energy. */
-static int32_t vertical_products(const kr_window *window, int32_t shift, int32_t *product)
-{
-    const int32_t *gravity = window->gravity;
-    int32_t energy = 0;
-    for (int a = 0, b = 1, c = 2; a < 3; c = a, a++, b = kr_partner(b)) {
-        product[a] = ((window->energy[a] >> shift) * gravity[a] +
-                      (window->product[a] >> shift) * gravity[b] +
-                      (window->product[c] >> shift) * gravity[c]) >> 8;
-        energy += product[a] * gravity[a];
-    }
-    return kr_log(energy < 256 ? 1 : (uint32_t)energy >> 8) + 256 * shift;
-}
-
-static void normalise_vertical(const kr_window *window, const int32_t *sums, int32_t shift,
-                               int32_t log_vertical, int16_t *values)
-{
-    for (int axis = 0; axis < 3; axis++) {
-        int32_t log = ((window->log_energy[axis] + log_vertical) >> 1) - 256 * shift;
-        values[axis] = (int16_t)kr_ratio(sums[axis], log < 0 ? 0 : log);
     }
 }
 
 void kr_feature_vertical(const kr_window *window, int16_t *values)
 {
-    int32_t product[3], shift = vertical_shift(window);
-    int32_t log_vertical = vertical_products(window, shift, product);
-    normalise_vertical(window, product, shift, log_vertical, values);
-    values[3] = (int16_t)((log_vertical - window->log_total) >> 2);
+    values[3] = (int16_t)((window->log_vertical - window->log_total) >> 2);
+    for (int axis = 0; axis < 3; axis++)
+        values[axis] = (int16_t)kr_ratio(window->along[axis], window->log_scale[axis]);
 }
 
 void kr_feature_vertical_orbit(const kr_window *window, int16_t *values)
 {
-    int32_t orbit[3], shift = vertical_shift(window);
-    int32_t log_vertical = vertical_products(window, shift, orbit);
-    for (int a = 0, b = 1, c = 2; a < 3; c = a, a++, b = kr_partner(b))
-        orbit[a] = ((window->orbit[a] >> shift) * window->gravity[b] -
-                    (window->orbit[c] >> shift) * window->gravity[c]) >> 8;
-    normalise_vertical(window, orbit, shift, log_vertical, values);
+    for (int a = 2, b = 0, c = 1; a >= 0; b = a--, c = a ? a - 1 : 2) {
+        const int32_t around = (window->orbit[a] >> window->shift) * window->gravity[b] -
+                               (window->orbit[c] >> window->shift) * window->gravity[c];
+        values[a] = (int16_t)kr_ratio(around >> 8, window->log_scale[a]);
+    }
 }
 
 void kr_feature_tilt(const kr_window *window, int16_t *values)
 {
-    const int32_t *gravity = window->gravity;
+    const int16_t *gravity = window->gravity;
     for (int axis = 0; axis < 3; axis++) {
         values[axis] = (int16_t)((gravity[axis] * gravity[axis]) >> 8);
         values[3 + axis] = (int16_t)((gravity[axis] * gravity[kr_partner(axis)]) >> 7);
@@ -219,7 +189,7 @@ void kr_feature_magnitude(const kr_window *window, int16_t *values)
 
 void kr_feature_magnitude_correlation(const kr_window *window, int16_t *values)
 {
-    const int32_t *log = window->log_energy;
+    const uint16_t *log = window->log_energy;
     for (int axis = 0; axis < 3; axis++) {
         int32_t sum = kr_dot(kr_series(window, axis), kr_series(window, MAGNITUDE), window->points);
         values[axis] = (int16_t)kr_ratio(sum, (log[axis] + log[MAGNITUDE]) >> 1);

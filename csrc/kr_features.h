@@ -40,22 +40,16 @@ extern "C" {
 enum { KR_FAMILIES(KR_FAMILY_BIT) KR_FAMILY_COUNT };
 enum {
     KR_FAMILIES(KR_FAMILY_MASK) KR_EVERY_FAMILY = (1 << KR_FAMILY_COUNT) - 1,
-    KR_READS_PRODUCTS = KR_FAMILY_CORRELATION | KR_FAMILY_VERTICAL | KR_FAMILY_VERTICAL_ORBIT,
+    KR_READS_VERTICAL = KR_FAMILY_VERTICAL | KR_FAMILY_VERTICAL_ORBIT,
+    KR_READS_PRODUCTS = KR_FAMILY_CORRELATION | KR_READS_VERTICAL,
     KR_READS_ORBITS = KR_FAMILY_ORBIT | KR_FAMILY_VERTICAL_ORBIT,
-    KR_READS_GRAVITY = KR_FAMILY_VERTICAL | KR_FAMILY_VERTICAL_ORBIT | KR_FAMILY_TILT,
+    KR_READS_GRAVITY = KR_READS_VERTICAL | KR_FAMILY_TILT,
     KR_READS_MAGNITUDE =
         KR_FAMILY_MAGNITUDE | KR_FAMILY_MAGNITUDE_CORRELATION | KR_FAMILY_MAGNITUDE_RHYTHM
 };
 KR_FAMILIES(KR_FAMILY_FUNCTION)
 
-/* A model's `accumulate` and `describe` are these two. `linked` is a constant that holds every
- * family of any of its sensors; the others are then never linked. */
-KR_INLINE void kr_accumulate(kr_sensor *sensor, const int16_t *sample_mg, unsigned linked)
-{
-    kr_sensor_take(sensor, sample_mg, (linked & KR_FAMILY_SWEEP) != 0,
-                   (linked & KR_READS_MAGNITUDE) != 0);
-}
-
+/* `linked` is a constant that holds every family of any sensor; the others are never linked. */
 KR_INLINE void kr_describe(kr_window *window, unsigned families, int16_t *features, unsigned linked)
 {
     if (linked & families & KR_READS_PRODUCTS)
@@ -64,6 +58,8 @@ KR_INLINE void kr_describe(kr_window *window, unsigned families, int16_t *featur
         kr_window_orbits(window);
     if (linked & families & KR_READS_GRAVITY)
         kr_window_gravity(window);
+    if (linked & families & KR_READS_VERTICAL)
+        kr_window_vertical(window);
     KR_FAMILIES(KR_FAMILY_CALL)
 }
 

@@ -16,10 +16,15 @@
 #define KR_NOINLINE
 #endif
 
-/* The dual 16-bit multiply-accumulate of the Cortex-M4 and its successors. Define KR_PORTABLE to
- * do without it; the results are the same. */
-#if defined(__ARM_FEATURE_SIMD32) && defined(__ARM_FEATURE_UNALIGNED) &&                           \
-    !defined(__ARM_BIG_ENDIAN) && (defined(__clang__) || __GNUC__ >= 10) && !defined(KR_PORTABLE)
+/* Define KR_PORTABLE to do without the paths for particular cores; the results are the same. An
+ * unoptimised build does without them too, since it may lack the registers. */
+#if defined(__GNUC__) && defined(__OPTIMIZE__) && defined(__thumb__) && !defined(KR_PORTABLE)
+#define KR_TUNED
+#endif
+
+/* The dual 16-bit multiply-accumulate of the Cortex-M4 and its successors. */
+#if defined(KR_TUNED) && defined(__ARM_FEATURE_SIMD32) && defined(__ARM_FEATURE_UNALIGNED) &&      \
+    !defined(__ARM_BIG_ENDIAN) && (defined(__clang__) || __GNUC__ >= 10)
 #define KR_DUAL_MULTIPLY
 #include <arm_acle.h>
 KR_INLINE int32_t kr_word(const void *bytes)
@@ -28,6 +33,17 @@ KR_INLINE int32_t kr_word(const void *bytes)
     __builtin_memcpy(&word, bytes, sizeof word);
     return word;
 }
+#endif
+
+/* Thumb-1, as on the Cortex-M0, has eight registers for arithmetic and no conditional move. Left to
+ * move loads about, a compiler spills them; and it turns one short branch into several. */
+#if defined(KR_TUNED) && !defined(__thumb2__)
+#define KR_THUMB1
+#define KR_IN_ORDER volatile
+#define KR_KEEP_BRANCH() __asm__ volatile("")
+#else
+#define KR_IN_ORDER
+#define KR_KEEP_BRANCH() (void)0
 #endif
 
 #ifdef __cplusplus
@@ -57,10 +73,14 @@ KR_INLINE int32_t kr_abs(int32_t value)
 KR_INLINE int32_t kr_limit(int32_t value, int bits)
 {
     const int32_t most = ((int32_t)1 << bits) - 1;
-#if defined(__ARM_FEATURE_SAT) || !defined(__arm__)
-    return value > most ? most : value < -most - 1 ? -most - 1 : value;
+#ifdef KR_THUMB1
+    if (value >> bits != value >> 31) { /* One test, not two. */
+        KR_KEEP_BRANCH();
+        value = most ^ (value >> 31);
+    }
+    return value;
 #else
-    return value >> bits == value >> 31 ? value : most ^ (value >> 31); /* One test, not two. */
+    return value > most ? most : value < -most - 1 ? -most - 1 : value;
 #endif
 }
 

@@ -14,11 +14,21 @@ typedef struct {
     size_t shared; /* A window's series while it is described; then scores and probabilities. */
 } kr_memory;
 
+KR_INLINE size_t kr_series_words(const kr_model *model)
+{
+    return (size_t)(model->channels * kr_window_points(model) + 1) / 2;
+}
+
+KR_INLINE size_t kr_sensor_words(const kr_model *model)
+{
+    return (sizeof(kr_sensor) + model->hops * sizeof(kr_sums)) / 4 + kr_series_words(model);
+}
+
 /* Returns the words in all. */
 KR_INLINE size_t kr_memory_plan(const kr_model *model, kr_memory *memory)
 {
-    const size_t series = (size_t)(model->channels * kr_hop_points(model) * model->hops + 1) / 2;
-    memory->sensor = (sizeof(kr_sensor) + model->hops * sizeof(kr_sums)) / 4 + series;
+    const size_t series = kr_series_words(model);
+    memory->sensor = kr_sensor_words(model);
     memory->resampled = model->sensors * 3 * (sizeof(kr_resampled) / 4);
     memory->features = (model->features + 1u) / 2;
     memory->smoothed = (model->labels + 1u) / 2;

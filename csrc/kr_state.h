@@ -3,8 +3,6 @@
 #ifndef KR_STATE_H
 #define KR_STATE_H
 
-struct kr_sensor;
-struct kr_window;
 struct kr_resampled;
 
 /* What a model that tracks sets adds to recognition. They are reached through pointers so that a
@@ -31,6 +29,8 @@ struct kr_model {
     uint8_t channels;  /* 4 if any feature reads the magnitude, otherwise 3. */
     uint8_t votes;     /* Whether scores are votes rather than logarithms of odds. */
     uint16_t features;
+    uint16_t reciprocal;    /* 2^16 over the points in a window, */
+    uint16_t log_points;    /* and their log. */
     uint16_t peak_mg;       /* The range that a sensor needs so as not to clip the training data. */
     uint16_t memory_words;  /* All that kr_init needs, */
     uint16_t counter_words; /* of which the counter takes these. */
@@ -39,8 +39,7 @@ struct kr_model {
     const uint8_t *recipe;  /* For each sensor, two bytes: a bit for each family of features. */
     const uint8_t *classifier;
     const uint8_t *counter;
-    void (*accumulate)(struct kr_sensor *sensor, const int16_t *sample_mg);
-    void (*describe)(struct kr_window *window, unsigned families, int16_t *features);
+    void (*tick)(kr_tracker *tracker, const int16_t *sample_mg); /* See kr_stream.h. */
     /* `features` must be readable up to an even length; the extra value is ignored. */
     void (*classify)(const kr_model *model, const int16_t *features, int32_t *scores);
     kr_counter_calls counter_calls; /* All null for recognition alone. */
@@ -58,18 +57,16 @@ typedef struct {
 struct kr_tracker {
     uint8_t until_point; /* Ticks left in the current point. */
     uint8_t point;       /* Points done in the current hop. */
-    uint8_t warming;     /* Hops left before the first window. */
+    uint8_t warming;     /* Hops left before the first window; one more before any tick. */
     uint8_t waiting;     /* Whether kr_next has yet to give the newest window. */
-    uint8_t resampling;
     uint8_t prescribed; /* A label, or KR_NONE. */
     uint8_t label;      /* Of the newest window. */
     uint8_t confidence;
     const kr_model *model;
+    void (*push)(kr_tracker *tracker, const int16_t *sample_mg); /* The tick, or the resampler. */
     uint32_t ticks;      /* Taken so far, counting the one being handled. */
     uint32_t window_end; /* Of the newest window. */
     int32_t *sensors;
-    uint16_t sensor_words;
-    uint16_t reciprocal; /* 2^19 over the ticks in a window. */
     int16_t *features;
     int32_t *scores;       /* Of the newest window, in the classifier's own units. */
     uint16_t *probability; /* The same as probabilities, in 32768ths. */

@@ -1,8 +1,6 @@
 /* The loader of the table form (docs/formats.md). What it accepts is safe to run. */
-#include "kr_classify.h"
 #include "kr_counter.h"
-#include "kr_features.h"
-#include "kr_memory.h"
+#include "kr_stream.h"
 
 enum {
     AT_VERSION = 3,
@@ -22,15 +20,7 @@ enum {
     HEAD_BYTES = 28
 };
 
-static void accumulate(kr_sensor *sensor, const int16_t *sample_mg)
-{
-    kr_accumulate(sensor, sample_mg, KR_EVERY_FAMILY);
-}
-
-static void describe(kr_window *window, unsigned families, int16_t *features)
-{
-    kr_describe(window, families, features, KR_EVERY_FAMILY);
-}
+KR_STREAM(any, tracker->model, KR_EVERY_FAMILY)
 
 static uint32_t crc32(const uint8_t *bytes, size_t size)
 {
@@ -73,8 +63,9 @@ static bool read_recipe(kr_model *model)
         if (families & KR_READS_MAGNITUDE)
             model->channels = 4;
     }
-    model->accumulate = accumulate;
-    model->describe = describe;
+    model->reciprocal = (uint16_t)kr_divide(1u << 16, (uint32_t)kr_window_points(model));
+    model->log_points = (uint16_t)kr_log((uint32_t)kr_window_points(model));
+    model->tick = any_tick;
     return model->features >= 1 && model->features <= KR_MAX_FEATURES;
 }
 

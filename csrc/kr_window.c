@@ -1,66 +1,102 @@
 #include "kr_window.h"
 
-/* (8 mg)^2 for each point, so that the shape of mere noise counts for little. */
-#define NOISE_FLOOR 6
-
-static KR_NOINLINE void centre(int16_t *to, const int16_t *from, const int16_t *end,
-                               int32_t mean_and_stride)
+int32_t kr_centre(int16_t *to, const int16_t *from, int count, int32_t mean)
 {
-    /* Two values share an argument, since only four travel in registers. */
-    const int32_t mean = mean_and_stride >> 3, stride = mean_and_stride & 7;
-    for (; from < end; from += stride)
-        *to++ = (int16_t)(*from - mean);
+    int32_t energy = 0;
+#ifdef KR_THUMB1
+    int32_t offset = 2 * count - 2, value;
+    if (offset >= 0)
+        __asm__ volatile(".syntax unified\n"
+                         "1:  ldrsh %2, [%4, %1]\n"
+                         "    subs %2, %2, %5\n"
+                         "    strh %2, [%3, %1]\n"
+                         "    muls %2, %2, %2\n"
+                         "    adds %0, %0, %2\n"
+                         "    subs %1, %1, #2\n"
+                         "    bge 1b"
+                         : "+&l"(energy), "+&l"(offset), "=&l"(value)
+                         : "l"(to), "l"(from), "l"(mean)
+                         : "cc", "memory");
+#else
+#ifdef KR_DUAL_MULTIPLY
+    const int32_t means = (int32_t)((uint32_t)mean << 16 | (uint16_t)mean);
+    for (; count >= 2; count -= 2) {
+        const int32_t pair = __ssub16(kr_word(from + count - 2), means);
+        __builtin_memcpy(to + count - 2, &pair, sizeof pair);
+        energy = __smlad(pair, pair, energy);
+    }
+#endif
+    while (--count >= 0) {
+        const int32_t value = from[count] - mean;
+        to[count] = (int16_t)value;
+        energy += value * value;
+    }
+#endif
+    return energy;
 }
 
-void kr_window_open(kr_window *window, const kr_tracker *tracker, kr_sensor *sensor,
-                    int16_t *series)
+/* The sum of a[i] * b[i + 1] - a[i + 1] * b[i] for `count` values of i, at least one. */
+static KR_NOINLINE int32_t area(const int16_t *a, const int16_t *b, int count)
 {
-    const kr_model *model = tracker->model;
-    const int channels = model->channels, points = kr_hop_points(model) * model->hops;
-    const int newest = kr_hop_points(model) * (sensor->oldest + 1); /* Points before the wrap. */
-    const int16_t *ring = kr_sensor_points(sensor, model);
-    window->model = model;
-    window->sensor = sensor;
-    window->then = kr_sensor_hops(sensor) + sensor->oldest;
-    window->series = series;
-    window->points = points;
-    window->log_points = kr_log((uint32_t)points);
-    for (int channel = 0; channel < channels; channel++, series += points, ring++) {
-        /* A level has 12 bits, so the product has at most 31. */
-        int32_t sum = (int32_t)(sensor->now.sum[channel] - window->then->sum[channel]);
-        int32_t eighths = (sum * tracker->reciprocal) >> 16;
-        int32_t mean_and_stride = ((5 * eighths + 16) >> 5) * 8 + channels;
-        window->mean[channel] = (eighths + 4) >> 3;
-        centre(series, ring + newest * channels, ring + points * channels, mean_and_stride);
-        centre(series + points - newest, ring, ring + newest * channels, mean_and_stride);
-        window->energy[channel] = kr_dot(series, series, points) + NOISE_FLOOR * points;
-        window->log_energy[channel] = kr_log((uint32_t)window->energy[channel]);
-    }
-    window->log_total =
-        kr_log((uint32_t)(window->energy[0] + window->energy[1] + window->energy[2]));
+#ifdef KR_THUMB1
+    /* Gathered by a[i], which takes half the products. */
+    int32_t sum = a[0] * b[1] - a[count] * b[count - 1], offset = 2 * count - 2, rise, value;
+    if (offset > 0)
+        __asm__(".syntax unified\n"
+                "1:  ldrsh %2, [%5, %1]\n"
+                "    ldrsh %3, [%6, %1]\n"
+                "    subs %2, %2, %3\n"
+                "    ldrsh %3, [%4, %1]\n"
+                "    muls %2, %3, %2\n"
+                "    adds %0, %0, %2\n"
+                "    subs %1, %1, #2\n"
+                "    bgt 1b"
+                : "+&l"(sum), "+&l"(offset), "=&l"(rise), "=&l"(value)
+                : "l"(a), "l"(b + 1), "l"((uintptr_t)b - 2)
+                : "cc", "memory");
+    return sum;
+#else
+    return kr_dot(a, b + 1, count) - kr_dot(a + 1, b, count);
+#endif
 }
 
 void kr_window_products(kr_window *window)
 {
-    for (int axis = 0; axis < 3; axis++)
-        window->product[axis] =
-            kr_dot(kr_series(window, axis), kr_series(window, kr_partner(axis)), window->points);
+    for (int a = 2, b = 0; a >= 0; b = a--)
+        window->product[a] = kr_dot(kr_series(window, a), kr_series(window, b), window->points);
 }
 
 void kr_window_orbits(kr_window *window)
 {
-    for (int axis = 0; axis < 3; axis++) {
-        const int16_t *a = kr_series(window, axis), *b = kr_series(window, kr_partner(axis));
-        window->orbit[axis] =
-            kr_dot(a, b + 1, window->points - 1) - kr_dot(a + 1, b, window->points - 1);
-    }
+    for (int a = 2, b = 0; a >= 0; b = a--)
+        window->orbit[a] = area(kr_series(window, a), kr_series(window, b), window->points - 1);
 }
 
 void kr_window_gravity(kr_window *window)
 {
-    const int32_t *mean = window->mean;
+    const int16_t *mean = window->mean;
     int32_t square = mean[0] * mean[0] + mean[1] * mean[1] + mean[2] * mean[2];
     int32_t log_length = kr_log((uint32_t)square + 1) >> 1;
     for (int axis = 0; axis < 3; axis++)
-        window->gravity[axis] = kr_ratio(mean[axis], log_length);
+        window->gravity[axis] = (int16_t)kr_ratio(mean[axis], log_length);
+}
+
+void kr_window_vertical(kr_window *window)
+{
+    const int16_t *gravity = window->gravity;
+    const int32_t bits = window->log_total >> 8, shift = bits > 20 ? bits - 20 : 0;
+    int32_t energy = 0;
+    for (int a = 2, b = 0, c = 1; a >= 0; b = a--, c = a ? a - 1 : 2) {
+        window->along[a] = ((window->energy[a] >> shift) * gravity[a] +
+                            (window->product[a] >> shift) * gravity[b] +
+                            (window->product[c] >> shift) * gravity[c]) >> 8;
+        energy += window->along[a] * gravity[a];
+    }
+    const int32_t log = kr_log(energy < 256 ? 1 : (uint32_t)energy >> 8) + 256 * shift;
+    window->shift = (uint16_t)shift;
+    window->log_vertical = (uint16_t)log;
+    for (int axis = 0; axis < 3; axis++) {
+        const int32_t scale = ((window->log_energy[axis] + log) >> 1) - 256 * shift;
+        window->log_scale[axis] = (uint16_t)(scale < 0 ? 0 : scale);
+    }
 }

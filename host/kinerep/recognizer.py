@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from kinerep.features import EVERY_FAMILY, columns_of, families_in
-from kinerep.timing import POINT_TICKS, Windows
+from kinerep.timing import Windows
 from kinerep_codegen.classifiers import Classifier, require
 
 MAX_SENSORS = 10
@@ -43,8 +43,8 @@ class Recognizer:
     def memory_words(self) -> int:
         """As csrc/kr_memory.h plans them, without a counter."""
         labels = self.classifier.classes
-        series = (self.channels * self.windows.ticks // POINT_TICKS + 1) // 2
-        sensor = 18 + 13 * self.windows.hops + series + 15
+        series = (self.channels * self.windows.points + 1) // 2
+        sensor = 20 + 11 * self.windows.hops + series + 15
         halves = (labels + 1) // 2
         features = (self.classifier.features + 1) // 2
         return len(self.recipe) * sensor + features + halves + max(series, labels + halves)

@@ -55,6 +55,10 @@ class Windows:
         return self.hop_ticks * self.hops
 
     @property
+    def points(self) -> int:
+        return self.ticks // POINT_TICKS
+
+    @property
     def hop_s(self) -> float:
         return self.hop_ticks / TICK_HZ
 

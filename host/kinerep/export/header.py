@@ -8,6 +8,7 @@ from kinerep.errors import KinerepError
 from kinerep.export.templating import render
 from kinerep.features import families_in
 from kinerep.model import Model
+from kinerep.reference.arithmetic import log
 from kinerep.table import HEAD_BYTES, NONE, table_parts
 from kinerep.timing import millihertz
 from kinerep_codegen.c_text import byte_array, identifiers, string_literal
@@ -51,6 +52,8 @@ def model_header(
         "channels": recognizer.channels,
         "votes": int(recognizer.classifier.votes),
         "features": f"{upper}_FEATURES",
+        "reciprocal": 2**16 // recognizer.windows.points,
+        "log_points": int(log(recognizer.windows.points)),
         "peak_mg": model.peak_mg,
         "memory_words": f"{upper}_MEMORY_WORDS",
         "counter_words": model.counter_words,
@@ -59,8 +62,7 @@ def model_header(
             part: pointers.get(part, "NULL")
             for part in ("names", "recipe", "classifier", "counter")
         },
-        "accumulate": f"{name}_accumulate",
-        "describe": f"{name}_describe",
+        "tick": f"{name}_tick",
         "classify": f"{name}_classify"
         if statements
         else _INTERPRETERS.get(model.kind, "kr_trees_classify"),
@@ -78,7 +80,6 @@ def model_header(
         techniques=[f"{upper}_TECHNIQUE_{word}" for word in identifiers(model.techniques)],
         features=features,
         families=[f"KR_FAMILY_{family.name.upper()}" for family in linked],
-        same_families=len(set(recognizer.recipe)) == 1,
         definitions=definitions,
         statements=statements,
         fields=fields,

@@ -15,7 +15,7 @@ _WINDOWS_AT_ONCE = 2048
 
 def describe(ticks_mg: NDArray[np.int16], windows: Windows, mask: int) -> tuple[Integers, Integers]:
     """For each window, the levels that it ends on (windows, 3) and its features."""
-    axes = np.clip(ticks_mg.astype(np.int64) // 4, -2048, 2047)
+    axes = ticks_mg.astype(np.int64) // 4
     levels = np.column_stack([axes, np.minimum((axes**2).sum(axis=1) // 512, 2047)])
     hops = levels[: len(levels) // windows.hop_ticks * windows.hop_ticks]
     hops = hops.reshape(-1, windows.hop_ticks, 4)
@@ -54,12 +54,13 @@ def _lagged(a: Integers, b: Integers, lag: int) -> Integers:
 
 def _families(spans: Integers, windows: Windows) -> dict[str, Integers]:
     """Every family for levels of shape (windows, 4 channels, 1 + ticks)."""
-    count, points = len(spans), windows.ticks // POINT_TICKS
+    count, points = len(spans), windows.points
     log_points = log(points)
-    eighths = spans[..., 1:].sum(axis=2) * (2**19 // windows.ticks) // 2**16
-    mean = (eighths + 4) // 8
     outline = (spans[..., 1:].reshape(count, 4, points, POINT_TICKS).sum(axis=3) + 2) // 4
-    series = outline - ((5 * eighths + 16) // 32)[..., None]
+    outline = np.clip(outline, -2048, 2047)
+    eighths = outline.sum(axis=2) * (2**16 // points) // 2**13
+    mean = (eighths * 6554 + 2**15) // 2**16
+    series = outline - ((eighths + 4) // 8)[..., None]
     axes, magnitude = series[:, :3], series[:, _MAGNITUDE]
 
     products = np.einsum("wat,wbt->wab", series, series) + 6 * points * np.eye(4, dtype=np.int64)
@@ -80,6 +81,7 @@ def _families(spans: Integers, windows: Windows) -> dict[str, Integers]:
 
     centred = spans[:, :3] - mean[:, :3, None]
     sweep = _lagged(centred, centred[:, _PARTNERS], 1) - _lagged(centred[:, _PARTNERS], centred, 1)
+    sweep = sweep.astype(np.int32).astype(np.int64)  # It wraps, though only beyond 8 g.
 
     gravity = ratio(mean[:, :3], log((mean[:, :3] ** 2).sum(axis=1, keepdims=True) + 1) // 2)
     shift = np.maximum(log_total // 256 - 20, 0)[:, None]

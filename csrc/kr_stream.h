@@ -1,0 +1,157 @@
+/* From ticks to labelled windows. Internal.
+ *
+ * These are inlined twice over: in kr_table.c for any model, and in a generated header for its one
+ * model. There `model` is a constant, so its sizes fold into the instructions, and whatever it does
+ * not use is never linked. `linked` holds every family of features that any sensor may use.
+ */
+#ifndef KR_STREAM_H
+#define KR_STREAM_H
+
+#include "kr_classify.h"
+#include "kr_features.h"
+#include "kr_memory.h"
+#include "kr_smooth.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Sets `bytes` bytes to zero without linking memset. */
+void kr_clear(void *memory, size_t bytes);
+
+/* Makes a tracker that has just been started take its samples at a rate other than 20 Hz. */
+kr_error kr_stream_resample(kr_tracker *tracker, uint32_t rate_millihertz);
+
+/* Describes the newest window in `event`, and returns true. */
+bool kr_stream_give_window(kr_tracker *tracker, kr_event *event);
+
+KR_INLINE kr_sensor *kr_stream_sensor(const kr_tracker *tracker, const kr_model *model, int index)
+{
+    return (kr_sensor *)(void *)(tracker->sensors + (size_t)index * kr_sensor_words(model));
+}
+
+/* Starts a stream at 20 Hz. `memory` holds at least model->memory_words words. */
+KR_INLINE void kr_stream_start(kr_tracker *tracker, const kr_model *model, int32_t *memory)
+{
+    kr_memory plan;
+    kr_clear(memory, 4 * kr_memory_plan(model, &plan));
+    kr_clear(tracker, sizeof *tracker);
+    tracker->until_point = 1; /* So that kr_stream_point sees the first tick. */
+    tracker->warming = (uint8_t)(model->hops + 1);
+    tracker->prescribed = KR_NONE;
+    tracker->model = model;
+    tracker->push = model->tick;
+    tracker->sensors = memory;
+    tracker->resampled = (kr_resampled *)(void *)(memory += model->sensors * plan.sensor);
+    tracker->features = (int16_t *)(memory += plan.resampled);
+    tracker->smoothed = (uint16_t *)(memory += plan.features);
+    tracker->scores = memory += plan.smoothed;
+    tracker->probability = (uint16_t *)(memory + model->labels);
+    tracker->counter = memory + plan.shared;
+    if (model->counter_calls.init)
+        model->counter_calls.init(tracker);
+}
+
+/* Takes a tick. Returns whether kr_stream_point is due. */
+KR_INLINE bool kr_stream_tick(kr_tracker *tracker, const kr_model *model, const int16_t *sample_mg,
+                              unsigned linked)
+{
+    tracker->ticks++;
+    for (int index = 0; index < model->sensors; index++)
+        kr_sensor_take(kr_stream_sensor(tracker, model, index), sample_mg + 3 * index,
+                       (linked & KR_FAMILY_SWEEP) != 0, (linked & KR_READS_MAGNITUDE) != 0);
+    if (model->counter_calls.tick)
+        model->counter_calls.tick(tracker, sample_mg);
+    return --tracker->until_point == 0;
+}
+
+/* Ends a point. Returns whether a hop has ended too. */
+KR_INLINE bool kr_stream_point(kr_tracker *tracker, const kr_model *model)
+{
+    if (tracker->warming > model->hops) {
+        /* The first window's sums start here, so that no step leads into the first tick. */
+        for (int index = 0; index < model->sensors; index++)
+            kr_sensor_keep_hop(kr_stream_sensor(tracker, model, index), model->hops);
+        tracker->warming--;
+        tracker->until_point = KR_POINT_TICKS - 1;
+        return false;
+    }
+    tracker->until_point = KR_POINT_TICKS;
+    for (int index = 0; index < model->sensors; index++)
+        kr_sensor_end_point(kr_stream_sensor(tracker, model, index), model, tracker->point);
+    if (++tracker->point < kr_hop_points(model))
+        return false;
+    tracker->point = 0;
+    return true;
+}
+
+/* Ends the hop for each sensor. Returns whether any feature was computed anew. */
+KR_INLINE bool kr_stream_describe(kr_tracker *tracker, const kr_model *model, unsigned linked)
+{
+    int first = 0; /* Of this sensor's features. */
+    bool fresh = false;
+    for (int index = 0; index < model->sensors; index++) {
+        kr_sensor *sensor = kr_stream_sensor(tracker, model, index);
+        const unsigned families = kr_read16(model->recipe + 2 * index);
+        if (!kr_sensor_skip_hop(sensor, model)) {
+            if (tracker->warming <= 1 && families) {
+                kr_window window;
+                kr_window_open(&window, model, sensor, (int16_t *)tracker->scores);
+                kr_describe(&window, families, tracker->features + first, linked);
+            }
+            fresh = tracker->warming <= 1;
+            kr_sensor_keep_hop(sensor, model->hops);
+        }
+        if (index + 1 < model->sensors)
+            first += kr_feature_count(families);
+    }
+    return fresh;
+}
+
+/* Labels the window that a hop has ended. Unless `fresh`, its scores are those of the last. */
+KR_INLINE void kr_stream_label(kr_tracker *tracker, const kr_model *model, bool fresh)
+{
+    const int32_t weight = tracker->warming ? 256 : model->smoothing + 1;
+    if (tracker->warming && --tracker->warming)
+        return;
+    if (fresh) {
+        model->classify(model, tracker->features, tracker->scores);
+        kr_normalise(tracker, model);
+    }
+    kr_smooth(tracker, model, weight);
+    tracker->window_end = tracker->ticks;
+    tracker->waiting = true;
+    if (model->counter_calls.window)
+        model->counter_calls.window(tracker);
+}
+
+KR_INLINE bool kr_stream_next(kr_tracker *tracker, const kr_model *model, kr_event *event)
+{
+    if (tracker->waiting)
+        return kr_stream_give_window(tracker, event);
+    return model->counter_calls.next && model->counter_calls.next(tracker, event);
+}
+
+/* Defines `prefix`_tick, which is a model's `tick`. The rarer steps are functions of their own, so
+ * that the commoner ones do not pay for their registers, nor the classifier for their stack. */
+#define KR_STREAM(prefix, model, linked)                                                           \
+    static KR_NOINLINE bool prefix##_describe(kr_tracker *tracker)                                 \
+    {                                                                                              \
+        return kr_stream_describe(tracker, model, linked);                                         \
+    }                                                                                              \
+    static KR_NOINLINE void prefix##_point(kr_tracker *tracker)                                    \
+    {                                                                                              \
+        if (kr_stream_point(tracker, model))                                                       \
+            kr_stream_label(tracker, model, prefix##_describe(tracker));                           \
+    }                                                                                              \
+    static void prefix##_tick(kr_tracker *tracker, const int16_t *sample_mg)                       \
+    {                                                                                              \
+        if (kr_stream_tick(tracker, model, sample_mg, linked))                                     \
+            prefix##_point(tracker);                                                               \
+    }
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
