@@ -1,26 +1,34 @@
 PYTHON ?= python3
 BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench check-install
 
 demo: .venv/installed
 	$(BIN)/kinerep demo
 
-test: .venv/installed-dev lint
-	$(BIN)/pytest -n auto
+test: .venv/installed-dev
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-$(BIN)/python:
+# DATA is a folder of datasets. Without it, only the sample data is used.
+bench: .venv/installed-bench
+	$(BIN)/python -m bench.peers $(if $(DATA),"$(DATA)")
+
+check-install: .venv/installed-dev
+	$(BIN)/python scripts/check_install.py
+
+$(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/python
+.venv/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+.venv/installed-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@ .venv/installed
