@@ -82,7 +82,7 @@ int32_t kr_dot(const int16_t *a, const int16_t *b, int count)
                 "    adds %0, %0, %2\n"
                 "    subs %1, %1, #2\n"
                 "    bge 1b"
-                : "+&l"(sum), "+&l"(offset), "=&l"(left), "=&l"(right)
+                : "+l"(sum), "+l"(offset), "=&l"(left), "=&l"(right)
                 : "l"(a), "l"(b)
                 : "cc", "memory");
 #else

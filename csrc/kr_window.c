@@ -51,7 +51,7 @@ static KR_NOINLINE int32_t area(const int16_t *a, const int16_t *b, int count)
                 "    adds %0, %0, %2\n"
                 "    subs %1, %1, #2\n"
                 "    bgt 1b"
-                : "+&l"(sum), "+&l"(offset), "=&l"(rise), "=&l"(value)
+                : "+l"(sum), "+l"(offset), "=&l"(rise), "=&l"(value)
                 : "l"(a), "l"(b + 1), "l"((uintptr_t)b - 2)
                 : "cc", "memory");
     return sum;
