@@ -2,12 +2,12 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support.examples import movement, on_serial_port, printed_for, window_labels
-from support.random_models import random_model
-from support.tools import need
 
 from kinerep import native
 from kinerep.trace import count_mismatches
+from support.examples import movement, on_serial_port, printed_for, window_labels
+from support.random_models import random_model
+from support.tools import need
 
 LINUX = Path(__file__).parent / "stand_ins" / "arduino"
 DEBIAN = Path("/usr/share/arduino/hardware")

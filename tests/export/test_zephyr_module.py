@@ -2,13 +2,13 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support.examples import movement, on_serial_port, printed_for, window_labels
-from support.random_models import random_model
-from support.tools import need
 
 from kinerep import native
 from kinerep.features import EVERY_FAMILY
 from kinerep.trace import count_mismatches
+from support.examples import movement, on_serial_port, printed_for, window_labels
+from support.random_models import random_model
+from support.tools import need
 
 STAND_IN = Path(__file__).parent / "stand_ins" / "zephyr"
 MODEL = random_model("forest", recipe=(EVERY_FAMILY, 0b111))

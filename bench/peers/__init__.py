@@ -1,0 +1,1 @@
+"""kinerep beside what an engineer would otherwise use. docs/benchmarks.md holds the results."""

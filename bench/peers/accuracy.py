@@ -1,0 +1,93 @@
+"""Ours against the usual recipe, on people kept out of training."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from sklearn.metrics import f1_score
+
+from bench.peers import data, ours, usual
+from bench.peers.page import Report, Target, table
+from kinerep.progress import track
+from kinerep.recordings.dataset import Dataset
+
+
+def accuracy(windows: pd.DataFrame, said: str = "smoothed") -> float:
+    return float((windows[said] == windows["truth"]).mean())
+
+
+def macro_f1(windows: pd.DataFrame, said: str = "smoothed") -> float:
+    truth = windows["truth"]
+    return float(f1_score(truth, windows[said], labels=truth.unique(), average="macro"))
+
+
+def report(datasets: Mapping[str, Dataset]) -> Report:
+    found, rows = Report(), []
+    for name, dataset in track(datasets.items(), "Cross-validating"):
+        b, c = usual.cross_validate(dataset, usual.FULL), ours.cross_validate(dataset)
+        if not b[["subject", "truth"]].equals(c[["subject", "truth"]]):
+            raise AssertionError(f"{name}: the contenders were scored on different windows.")
+        results = {f"B, {usual.FULL}": b, "C": c}
+        if name == data.SAMPLE:
+            small = results["C, `--flash 4K --ram 1K`"] = ours.cross_validate(
+                dataset, **ours.BUDGET
+            )
+            found.targets += [
+                _at_least("sample, accuracy", 0.9, accuracy(c)),
+                _loss(
+                    "`--flash 4K --ram 1K`, points of accuracy lost",
+                    2,
+                    accuracy(c),
+                    accuracy(small),
+                ),
+            ]
+        if name == data.GYM:
+            found.targets.append(_at_least("gym, macro F1", 0.85, macro_f1(c)))
+        found.targets += _against(name, b, c)
+        fresh = data.fresh_subjects(name, dataset)
+        groups = {f"all {len(dataset.subjects)}": dataset.subjects}
+        if len(fresh) < len(dataset.subjects):
+            groups[f"{len(fresh)} fresh"] = tuple(fresh)
+        rows += [
+            [name, people, contender, *_scores(windows[windows["subject"].isin(subjects)])]
+            for people, subjects in groups.items()
+            for contender, windows in results.items()
+        ]
+    head = ["data", "people", "contender", "windows"]
+    head += [f"{score} {said}" for score in ("accuracy", "F1") for said in _SAID]
+    found.blocks["accuracy"] = table(head, rows, 3)
+    return found
+
+
+_SAID = ("raw", "smoothed", "turned")
+
+
+def _scores(windows: pd.DataFrame) -> list[float]:
+    return [
+        len(windows),
+        *(score(windows, said) for score in (accuracy, macro_f1) for said in _SAID),
+    ]
+
+
+def _against(name: str, b: pd.DataFrame, c: pd.DataFrame) -> list[Target]:
+    """Accuracy says little where most windows are rest, so both scores must hold."""
+    leads = [score(c) - score(b) for score in (accuracy, macro_f1)]
+    losses = [score(c) - score(c, "turned") for score in (accuracy, macro_f1)]
+
+    def points(shares: list[float]) -> str:
+        return ", ".join(f"{100 * share:.1f}" for share in shares)
+
+    lead = f"{name}, points of accuracy and of F1 ahead of B"
+    loss = f"{name}, points of each lost when turned {data.TURN_DEGREES}°"
+    return [
+        Target(lead, "at least 0", points(leads), min(leads) >= 0),
+        Target(loss, "at most 3", points(losses), max(losses) <= 0.03),
+    ]
+
+
+def _at_least(subject: str, least: float, measured: float) -> Target:
+    return Target(subject, f"at least {least:.2f}", f"{measured:.3f}", measured >= least)
+
+
+def _loss(subject: str, most: int, before: float, after: float) -> Target:
+    points = 100 * (before - after)
+    return Target(subject, f"at most {most}", f"{points:.1f}", points <= most)

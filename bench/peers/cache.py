@@ -1,0 +1,33 @@
+"""Results are kept by the content of what made them, so a rerun repeats only what changed."""
+
+import functools
+from importlib.metadata import version
+from pathlib import Path
+
+import joblib
+
+import kinerep_codegen
+from kinerep.toolchain import cache_folder, library_files
+from kinerep.training import train
+
+FOLDER = cache_folder() / "bench"
+kept = joblib.Memory(FOLDER, verbose=0).cache
+
+_TRAINING = (
+    *("training/*.py", "counting/*.py", "counting/*.c", "native/*.py", "native/*.c"),
+    *("features.py", "model.py", "recognizer.py", "running.py", "table.py", "timing.py"),
+    *("trace.py", "export/header.py", "export/templates/model.h.jinja"),
+)
+
+
+def versions(*packages: str) -> dict[str, str]:
+    return {package: version(package) for package in packages}
+
+
+@functools.cache
+def our_sources() -> str:
+    """A digest of everything that a trained model depends on."""
+    package, codegen = Path(train.__file__).parents[1], Path(kinerep_codegen.__file__).parent
+    paths = [path for pattern in _TRAINING for path in package.glob(pattern)]
+    texts = sorted(path.read_bytes() for path in [*paths, *codegen.glob("*.py")])
+    return joblib.hash([texts, dict(library_files()), versions("numpy", "scikit-learn", "ziglang")])
