@@ -121,3 +121,16 @@ def test_the_sample_is_a_clean_dataset_with_its_credit(tmp_path):
         "Burns" in (tmp_path / "LICENSE").read_text()
         and "Burns" in (tmp_path / "CREDIT.txt").read_text()
     )
+
+
+def test_an_export_unpacked_in_an_exercises_folder_is_one_recording(tmp_path):
+    def export(share):
+        return table("time,z,y,x\n", lambda n, t, x, y, z: f"{t},{z},{y},{x}", TIMES, share)
+
+    for name, share in {"Accelerometer": 0.2, "Gravity": 9.60665}.items():
+        save(tmp_path / "p1" / "squat" / f"{name}.csv", export(share))
+    for name in ("Accelerometer", "Accelerometer 2"):
+        save(tmp_path / "p1" / "lunge" / f"{name}.csv", export(9.80665))
+    *lunges, squat = load_dataset(tmp_path).entries
+    assert (len(lunges), squat.file) == (2, "p1/squat")
+    assert_is_movement(squat.recording, 50)

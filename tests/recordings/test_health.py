@@ -98,3 +98,12 @@ def test_warnings_from_reading_are_listed_but_not_repeated_by_training():
     noted = entry(4)
     health = check(replace(noted, recording=replace(noted.recording, warnings=("4.csv: 1 gap",))))
     assert (health.warnings, health.training_warnings) == (["4.csv: 1 gap"], [])
+
+
+@pytest.mark.parametrize(("later_s", "expected"), [(0.4, ["worn_together"]), (90, [])])
+def test_two_sensors_filed_as_two_recordings_are_found(later_s, expected):
+    def dated(number, start_time):
+        one = entry(number)
+        return replace(one, subject="p4", recording=replace(one.recording, start_time=start_time))
+
+    assert kinds(check(dated(4, 1.7e9), dated(5, 1.7e9 + later_s))) == expected

@@ -43,6 +43,10 @@ SAVED = {
     "other names": CLEAN.replace("subject,exercise,start", "Participant ID,Activity,Start (s)"),
     "milliseconds": CLEAN.replace("end", "end_ms").replace("83.5", "83500").replace("95", "95000"),
     "whole numbers with a point": CLEAN.replace("10", "10.0"),
+    "units": CLEAN.replace("\n", "\n,,,s,s,-\n", 1),
+    "thousands": CLEAN.replace("end", "end_ms")
+    .replace("83.5", '"83,500.0"')
+    .replace("95", "95 000"),
     "pasted twice": CLEAN + CLEAN.splitlines()[0],
 }
 

@@ -1,6 +1,7 @@
 """Each logger's export of one known movement reads as that movement."""
 
 import json
+import os
 import zipfile
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -280,6 +281,10 @@ DOCUMENTS = {
     ),
     "sensor logger json": lambda: json.dumps(records()),
     "json lines": lambda: "\n".join(map(json.dumps, records())),
+    "nested records": lambda: json.dumps(
+        [{"t": n / 50, "imu": {"acc": xyz}} for n, xyz in enumerate(movement(TIMES).tolist())]
+    ),
+    "json lines, cut off": lambda: "\n".join(map(json.dumps, records()))[:-9],
     "columns": lambda: json.dumps(
         {"rate": 50, **dict(zip("xyz", movement(TIMES).T.tolist(), strict=True))}
     ),
@@ -352,10 +357,12 @@ def test_of_two_accelerometers_the_wide_range_one_is_taken_and_named(tmp_path):
     assert said(recording, "wide-range", "--columns")
 
 
-def test_packet_numbers_that_are_not_sample_numbers_give_way_to_the_rate(tmp_path):
+@pytest.mark.parametrize("packets", [2.5, 1.04])
+def test_packet_numbers_that_are_not_sample_numbers_give_way_to_the_rate(tmp_path, packets):
     header = "Packet number,Accelerometer X (g),Accelerometer Y (g),Accelerometer Z (g)\n"
     path = save(
-        tmp_path / "a.csv", table(header, lambda n, t, x, y, z: f"{n * 5 // 2},{x},{y},{z}", TIMES)
+        tmp_path / "a.csv",
+        table(header, lambda n, t, x, y, z: f"{int(n * packets)},{x},{y},{z}", TIMES),
     )
     with pytest.raises(KinerepError, match="--rate"):
         load_recording(path)
@@ -380,9 +387,9 @@ def test_an_iphone_archive_has_its_gravity_added_back(tmp_path):
 
 
 def test_real_exports_read_as_their_publishers_describe():
-    folder = Path(__file__).parents[3] / "shared" / "data" / "exports"
-    if not folder.is_dir():
-        pytest.skip("no real exports beside the checkout")
+    if "KINEREP_EXPORTS" not in os.environ:
+        pytest.skip("KINEREP_EXPORTS does not name a folder of exports with an expected.json")
+    folder = Path(os.environ["KINEREP_EXPORTS"])
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
         if "refusal_names" in expected:
             with pytest.raises(KinerepError, match=expected["refusal_names"]):

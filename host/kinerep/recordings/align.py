@@ -48,6 +48,7 @@ def aligned(name: str, sensors: list[Sensor], notes: list[str]) -> Recording:
         warnings=tuple(dict.fromkeys(notes)),
         gaps=_gaps(streams, grid),
         source_samples=len(streams[0].values),
+        start_time=grid.start_s if EPOCH_S[0] < grid.start_s < EPOCH_S[1] else None,
     )
 
 

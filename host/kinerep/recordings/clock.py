@@ -103,7 +103,7 @@ def _follow(
     del steps
     seconds = times - times[0]
     seconds *= unit
-    if column.counter and (np.diff(times) != 1).mean() > 0.25:
+    if column.counter and not _counts_samples(times, title):
         raise _Unusable(f"{table.place}: {title} does not count samples one by one.")
     timing = measure_timing(seconds, float(times[0]) * unit, values)
     if timing is None:
@@ -128,6 +128,12 @@ def _follow(
         timing = timing.at_rate(float(stated or 0))
     notes += [f"{table.place}: {remark}" for remark in timing.remarks(lines, table.row_word)]
     return Clock(timing, order, True)
+
+
+def _counts_samples(numbers: Times, title: str) -> bool:
+    """False for a count that other kinds of packet share, as the x-IMU's does."""
+    skips = (np.diff(numbers) != 1).mean()
+    return bool(skips <= (0 if "packet number" in title.lower() else 0.25))
 
 
 def _step_while_awake(times: Times, column: TimeColumn, first: float) -> float | None:

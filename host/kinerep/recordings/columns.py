@@ -64,6 +64,8 @@ def find_axes(table: Table) -> list[Axes]:
             twins = len(xs) > 1 and len({headings[index].unit for index in xs}) == 1
             sensor = (*heading.sensor, str(number)) if twins else heading.sensor
             found.append(Axes(replace(heading, unit=unit, sensor=sensor), indices))
+    if not found and (in_order := _in_order(table, headings)):
+        return [in_order]
     if not found and any(table.headings):
         partly = any(h.kind is Kind.ACCELERATION and h.axis is not None for h in headings)
         raise (KinerepError if partly else NoAcceleration)(
@@ -73,11 +75,26 @@ def find_axes(table: Table) -> list[Axes]:
     return sorted(found, key=lambda axes: min(axes.indices)) or _by_position(table)
 
 
-def find_sensor_column(table: Table) -> int | None:
+def _in_order(table: Table, headings: list[Heading]) -> Axes | None:
+    """Three channels of acceleration that are not called x, y and z, such as acc0 to acc2."""
+    indices = tuple(
+        index
+        for index, (text, heading) in enumerate(zip(table.headings, headings, strict=True))
+        if heading.axis is None
+        and (heading.kind is Kind.ACCELERATION or re.fullmatch(r"(?i)axis ?[123]", text))
+    )
+    if len(indices) != 3 or indices[2] != indices[0] + 2:
+        return None
+    if any(heading.axis is not None for heading in headings):
+        return None
+    return Axes(Heading(Kind.ACCELERATION, unit=headings[indices[0]].unit), indices, guessed=True)
+
+
+def find_sensor_column(table: Table, axes: set[int]) -> int | None:
     """The column that says which sensor each row is from, where several share the table."""
     keys = [re.sub(r"[\W_]+", " ", cells.name_key(text)).strip() for text in table.headings]
     for index, key in enumerate(keys):
-        if parse_heading(table.headings[index]).axis is not None:
+        if index in axes or parse_heading(table.headings[index]).axis is not None:
             continue
         names = table.column(index)
         if not 0 < len(set(names)) <= limits.SENSORS:
@@ -85,16 +102,13 @@ def find_sensor_column(table: Table) -> int | None:
         changes = sum(a != b for a, b in pairwise(names))
         if _SENSOR_COLUMN.fullmatch(key):
             return index
-        if changes >= max(20, 4 * len(set(names))) and _values_follow(table, index):
+        if changes >= max(20, 4 * len(set(names))) and _values_follow(table, index, axes):
             return index
     return None
 
 
-def _values_follow(table: Table, index: int) -> bool:
+def _values_follow(table: Table, index: int, axes: set[int]) -> bool:
     """Whether rows with the same word in column ``index`` are more alike than neighbours are."""
-    axes = [i for i, text in enumerate(table.headings) if parse_heading(text).axis is not None]
-    if not axes:
-        return False
     values = np.array([[cells.number(row[i]) for i in axes] for row in table.preview])
     grouped = values[np.argsort([row[index] for row in table.preview], kind="stable")]
     mixed, apart = (

@@ -8,6 +8,7 @@ import io
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -17,6 +18,7 @@ from numpy.typing import NDArray
 from kinerep.errors import KinerepError
 from kinerep.recordings import cells, limits, stamps
 from kinerep.recordings.header import HEAD_LINES, Shape, find_shape
+from kinerep.recordings.printed import find_printing
 from kinerep.recordings.table import Rows, Table, Wanted, counted, listed
 
 _DAMAGED_SHARE = 0.05
@@ -33,7 +35,12 @@ def delimited_table(pieces: Iterator[str], place: str, stem: str) -> Table:
     head = next(pieces, "")
     if len(head) < 1 << 20:
         head += next(pieces, "")
+    printing = find_printing(head.split("\n", HEAD_LINES)[:HEAD_LINES])
+    head, pieces = printing.plain(head), map(printing.plain, pieces)
     shape = find_shape(head.split("\n", HEAD_LINES)[:HEAD_LINES], place)
+    if len(printing.headings) == shape.width:
+        preview = [row[: shape.width] for row in shape.preview]
+        shape = replace(shape, headings=printing.headings, preview=preview)
 
     def read(wanted: Wanted, notes: list[str]) -> Rows:
         body = head.split("\n", shape.first_line)[-1]

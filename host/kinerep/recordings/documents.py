@@ -38,7 +38,7 @@ def cbor_table(content: bytes, place: str, stem: str) -> Table:
     return _table(document, place, stem)
 
 
-def json_table(text: str, place: str, stem: str) -> Table:
+def json_table(text: str, place: str, stem: str, notes: list[str]) -> Table:
     decoder, documents, position = json.JSONDecoder(), [], 0
     blank = re.compile(r"\s*(```\w*\s*)?")
     try:
@@ -46,7 +46,10 @@ def json_table(text: str, place: str, stem: str) -> Table:
             document, position = decoder.raw_decode(text, position)
             documents.append(document)
     except (ValueError, RecursionError) as error:
-        raise KinerepError(f"{place}: is not valid JSON ({error}). Export it again.") from error
+        if len(documents) < 2 or "\n" in text[position:]:
+            raise KinerepError(f"{place}: is not valid JSON ({error}). Export it again.") from error
+        line = text.count("\n") + 1
+        notes.append(f"{place}, line {line}: the last line is cut off, and was left out.")
     return _table(documents[0] if len(documents) == 1 else documents, place, stem)
 
 
@@ -127,17 +130,21 @@ def _rows(rows: list, width: int, place: str) -> pd.DataFrame:
     return pd.DataFrame(rows, dtype=object)
 
 
-def _records(records: list[dict], place: str) -> pd.DataFrame:
-    def flat(record: dict) -> dict[str, object]:
-        fields = {}
-        for key, value in record.items():
-            inner = value.items() if isinstance(value, dict) else [("", value)]
-            for name, cell in inner:
-                if isinstance(key, str) and isinstance(name, str):
-                    fields[name if key == "values" and name else f"{key} {name}".strip()] = cell
-        return fields
+def _fields(value: object, name: str = "", depth: int = 3) -> Iterator[tuple[str, object]]:
+    """The cells of a record, each named by the keys that lead to it."""
+    if isinstance(value, list) and len(value) == 3:
+        value = dict(zip("xyz", value, strict=True))
+    if not (isinstance(value, dict) and depth):
+        yield name, value
+        return
+    for key, inner in value.items():
+        if isinstance(key, str):
+            word = "" if key in ("values", "data") else key[:100]
+            yield from _fields(inner, f"{name} {word}".strip(), depth - 1)
 
-    flattened = [flat(record) for record in records]
+
+def _records(records: list[dict], place: str) -> pd.DataFrame:
+    flattened = [dict(_fields(record)) for record in records]
     width = len({key for record in flattened for key in record})
     if width > limits.COLUMNS or width * len(records) > _MOST_CELLS:
         raise KinerepError(

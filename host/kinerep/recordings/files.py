@@ -1,20 +1,28 @@
 """The bytes of a file, unpacked if need be, and never more than the limits allow."""
 
+import bz2
 import gzip
 import lzma
+import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 from kinerep.errors import KinerepError
 from kinerep.recordings import limits
 
 BLOCK_BYTES = 2 << 20
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".json", ".jsonl", ".cbor")
+_PACKINGS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\0": lzma.open,
+}
+_PACKED_SUFFIX = re.compile(r"(?i)\.(gz|bz2|xz)$")
 
 # zipfile raises the last three for passwords, unknown methods and damaged names.
 _UNPACKING_ERRORS = (
@@ -36,7 +44,7 @@ class File:
     @property
     def stem(self) -> str:
         name = PurePosixPath(self.member).name if self.member else self.path.name
-        return PurePosixPath(name[:-3] if name.lower().endswith(".gz") else name).stem
+        return PurePosixPath(_PACKED_SUFFIX.sub("", name)).stem
 
     def blocks(self, limit: int = limits.FILE_BYTES) -> Iterator[bytes]:
         """The content, in blocks of ``BLOCK_BYTES``."""
@@ -52,7 +60,7 @@ class File:
                 yield block
 
     @contextmanager
-    def _open(self) -> Iterator[tuple[IO[bytes] | gzip.GzipFile, bool]]:
+    def _open(self) -> Iterator[tuple[IO[bytes], bool]]:
         if not self.path.is_file():
             state = "is not an ordinary file" if self.path.exists() else "does not exist"
             raise KinerepError(f"{self.path} {state}. Check the path.")
@@ -61,8 +69,9 @@ class File:
                 yield member, True
             return
         with self.path.open("rb") as stream:
-            packed = stream.peek(2)[:2] == b"\x1f\x8b"
-            yield (gzip.GzipFile(fileobj=stream) if packed else stream), packed
+            head = stream.peek(6)
+            unpack = next((how for mark, how in _PACKINGS.items() if head.startswith(mark)), None)
+            yield (unpack(stream) if unpack else stream), bool(unpack)
 
     def _check_unpacked_size(self, size: int, limit: int) -> None:
         plausible, total = max(limits.UNPACK_ALWAYS_BYTES, limits.UNPACK_RATIO * size), 0
@@ -89,7 +98,7 @@ def is_table_name(name: str) -> bool:
     if not parts or any(part.startswith((".", "~$", "__macosx")) for part in parts):
         return False
     notes = parts[-1].startswith(("labels.", "readme", "licen", "credit", "notes."))
-    return not notes and parts[-1].removesuffix(".gz").endswith(TABLE_SUFFIXES)
+    return not notes and _PACKED_SUFFIX.sub("", parts[-1]).endswith(TABLE_SUFFIXES)
 
 
 def files_of(path: Path) -> list[File]:

@@ -12,6 +12,7 @@ from kinerep.recordings.units import unit_named
 
 HEAD_LINES = 2000
 
+_HEADER_MARK = re.compile(r"(?i)(#|%|;|//) ?(headers?|columns|fields)?:?")
 _DECIMAL_COMMA = re.compile(r"[-+\u2212]?\d*,\d+([eE][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 
@@ -35,6 +36,8 @@ def find_shape(lines: list[str], place: str) -> Shape:
     delimiter, width = _separator([line for line in lines if line.strip()], declared, place)
     if width > limits.COLUMNS:
         raise KinerepError(f"{place}: has more than {limits.COLUMNS} columns, which is the limit.")
+    if rate := _rate_in_first_rows(lines, delimiter):
+        lines = [f"Sample rate: {rate} Hz", "", *lines[2:]]
     start = _first_sample(lines, delimiter, width)
     above = [(i, cells.split(lines[i], delimiter)) for i in range(bool(declared), start)]
     above = [(index, row) for index, row in above if any(row)]
@@ -45,8 +48,10 @@ def find_shape(lines: list[str], place: str) -> Shape:
             start = banner_end = above.pop()[0]  # A damaged row, to be reported with the others.
     else:
         banner_end, headings = above[top][0], _trimmed(above[top][1])
-        if headings[0] in ("#", "%", "//") and len(headings) > width:
+        if _HEADER_MARK.fullmatch(headings[0]) and len(headings) > width:
             headings = headings[1:]
+        elif len(headings) == width - 1 and _numbered(lines[start : start + 5], delimiter):
+            headings = ["", *headings]  # R gives the rows' numbers no heading.
         if len(headings) < width:
             raise KinerepError(
                 f"{place}, line {start + 1}: has {width} cells under {len(headings)} headings. If "
@@ -74,6 +79,18 @@ def _trimmed(row: list[str]) -> list[str]:
 
 def _is_sample(row: list[str]) -> bool:
     return sum(cells.is_number(cell) or bool(_THOUSANDS.fullmatch(cell)) for cell in row) >= 3
+
+
+def _numbered(lines: list[str], delimiter: str) -> bool:
+    return [cells.split(line, delimiter)[:1] for line in lines] == [[n] for n in "12345"]
+
+
+def _rate_in_first_rows(lines: list[str], delimiter: str) -> float | None:
+    """Empatica begins each column with the time at which it starts, and then its rate."""
+    rows = [{cells.number(cell) for cell in cells.split(line, delimiter)} for line in lines[:2]]
+    if [len(row) for row in rows] != [1, 1] or not min(rows[0]) > 1e9:
+        return None
+    return min(rows[1]) if min(rows[1]) > 0 else None
 
 
 def _is_bare(row: list[str]) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import lru_cache
 
-from kinerep.recordings.units import COUNTS, PER_G, unit_named
+from kinerep.recordings.units import COUNTS, STATED_PER_G, unit_named
 
 
 class Kind(Enum):
@@ -61,7 +61,7 @@ _NATIVE_KINDS = {"a": Kind.ACCELERATION, "g": Kind.GYROSCOPE, "m": Kind.MAGNETOM
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _TRAILING_UNIT = re.compile(r"[\s_/]+((?:m|deg|rad|°)[/_]?s(?:\^?-?2)?|[^\W_]+)$", re.IGNORECASE)
 _UNIT_KINDS = {
-    **dict.fromkeys(PER_G, Kind.ACCELERATION),
+    **dict.fromkeys(STATED_PER_G, Kind.ACCELERATION),
     **dict.fromkeys(("deg/s", "mdeg/s", "rad/s"), Kind.GYROSCOPE),
     "field": Kind.MAGNETOMETER,
     "angle": Kind.OTHER,
@@ -79,9 +79,13 @@ def words_of(text: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
     name, unit = _without_unit(unicodedata.normalize("NFKC", text[:200]).strip("#%/ \t"))
+    if name.lower() in ("xg", "yg", "zg"):
+        name, unit = name[0], unit or "g"
+    if name.lower() == "x" and unit in ("s", "ms"):  # The x of a plot.
+        return Heading(unit=unit)
     if (native := _NATIVE.fullmatch(name.casefold())) and not _only_qualifies(native[1] or ""):
         kind = _NATIVE_KINDS[native[2]]
-        if kind is Kind.GYROSCOPE and unit in PER_G:  # gx (g) is g-force.
+        if kind is Kind.GYROSCOPE and unit in STATED_PER_G:  # gx (g) is g-force.
             kind = Kind.ACCELERATION
         sensor = (native[1].strip(),) if native[1] else ()
         return Heading(kind, "xyz".index(native[3]), unit, sensor, native=True)

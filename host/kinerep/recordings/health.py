@@ -1,5 +1,6 @@
 """What is in a dataset, and what in it could mislead a model or its evaluation."""
 
+import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -7,15 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kinerep.recordings.dataset import IGNORE, OTHER, Dataset, Entry
+from kinerep.recordings.dataset import IGNORE, OTHER, Dataset, Entry, read_dataset
 from kinerep.recordings.duplicates import find_duplicates
 from kinerep.recordings.mounting import find_odd_mountings
 from kinerep.recordings.recording import Recording
-from kinerep.recordings.table import counted
+from kinerep.recordings.table import Options, counted
 
 _OVERLAP_S = 0.05  # Less is rounding.
 _RANGES_G = (2, 3, 4, 6, 8, 16, 24, 32)
 _CLIPPING_THAT_MATTERS = 0.01
+_TOGETHER_S = 5.0
 _SHOWN = 5
 
 
@@ -73,8 +75,10 @@ class Health:
         }
 
 
-def check_dataset(dataset: Dataset) -> Health:
+def check_dataset(dataset: Dataset | str | os.PathLike[str]) -> Health:
     """Count the time in each class, and look for the faults that docs/data.md lists."""
+    if not isinstance(dataset, Dataset):
+        dataset = read_dataset(dataset, Options())
     entries = dataset.entries
     seconds = _seconds_by_class(entries)
     pairs = [(entries[a], entries[b]) for a, b in find_duplicates([e.recording for e in entries])]
@@ -86,6 +90,7 @@ def check_dataset(dataset: Dataset) -> Health:
         *_similar_names(dataset.exercises),
         *(finding for entry in entries for finding in _overlaps(entry)),
         *_sensor_findings(dataset),
+        *_worn_together(entries, {(a.file, b.file) for a, b in pairs}),
         *(finding for entry in entries for finding in clipping(entry.recording, entry.file)),
         *(Finding("reading", warning, affects_training=False) for warning in dict.fromkeys(read)),
     )
@@ -214,6 +219,26 @@ def _sensor_findings(dataset: Dataset) -> Iterator[Finding]:
             f"Gravity points {odd.degrees:.0f} degrees from where it does for anyone else. If it "
             "was turned, turn it back in a columns cell of labels.csv, such as -ax,-ay,az.",
         )
+
+
+def _worn_together(entries: Iterable[Entry], duplicates: set[tuple[str, str]]) -> Iterator[Finding]:
+    """Files of one subject, with the same labels, whose dates say that they began together."""
+    earlier: dict[tuple[object, ...], list[tuple[Entry, float]]] = defaultdict(list)
+    for entry in entries:
+        if (start := entry.recording.start_time) is None:
+            continue
+        alike = earlier[entry.subject, *(span.exercise for span in entry.spans)]
+        for other, other_start in alike:
+            together = abs(start - other_start) < min(_TOGETHER_S, entry.recording.duration_s / 4)
+            if together and (other.file, entry.file) not in duplicates:
+                yield Finding(
+                    "worn_together",
+                    f"{other.file} and {entry.file} were recorded at the same time, but are read "
+                    "as two recordings. If they are two sensors, move them to a folder of their "
+                    "own, or join them in labels.csv: thigh=a.csv+shank=b.csv.",
+                )
+                break
+        alike.append((entry, start))
 
 
 def _some(files: list[str] | tuple[str, ...]) -> str:

@@ -170,7 +170,12 @@ def _rows(
 def _is_remark(row: list[str], roles: dict[str, int]) -> bool:
     """Whether a row only gives units, as in ``,,,s,s``."""
     named = any(row[roles[role]] for role in _REQUIRED if roles[role] < len(row))
-    return not named and {cell.strip("()[]").lower() for cell in row} <= {"", "s", "sec", "seconds"}
+    return not named and {cell.strip("()[]").lower() for cell in row} <= {
+        *NOTHING,
+        "s",
+        "sec",
+        "seconds",
+    }
 
 
 def _label(
@@ -221,13 +226,21 @@ def _time(cell: str, heading: str, place: str) -> float | None:
     elif with_unit := re.fullmatch(r"(.*\d) ?(s|sec|ms|min)", cell.lower()):
         seconds = cells.number(with_unit[1]) * _SECONDS_IN.get(with_unit[2], 1)
     else:
-        seconds = cells.number(cell) * _seconds_in(heading)
+        seconds = cells.number(_ungrouped(cell)) * _seconds_in(heading)
     if not 0 <= seconds < math.inf:
         raise KinerepError(
             f"{place}: {heading} is {cells.shown(cell)}. Give the time from the first sample, "
             "such as 83.5 or 1:23.5."
         )
     return round(seconds, 6)
+
+
+def _ungrouped(cell: str) -> str:
+    """Without marks between thousands, where they cannot be decimal marks: 1,200.5 or 1 200."""
+    grouped = re.fullmatch(r"\d{1,3}([,.\s])\d{3}((?!\1)[.,]\d+)?", cell)
+    return (
+        cell.replace(grouped[1], "") if grouped and (grouped[2] or grouped[1].isspace()) else cell
+    )
 
 
 def _reps(cell: str, place: str) -> int | None:

@@ -7,7 +7,8 @@ from pathlib import Path, PurePosixPath
 
 from kinerep.errors import KinerepError
 from kinerep.recordings.cells import name_key, tidy_name
-from kinerep.recordings.files import is_table_name
+from kinerep.recordings.files import File, is_table_name
+from kinerep.recordings.headings import Kind, parse_name
 from kinerep.recordings.label import Label
 
 LABELS = "labels.csv"
@@ -44,9 +45,27 @@ def labels_from_folders(folder: Path) -> list[Label]:
         )
         for subject in _children(folder)
         for exercise in _children(subject)
-        for path in _children(exercise)
+        for path in _recordings_in(exercise)
+    ]
+
+
+def _recordings_in(folder: Path) -> list[Path]:
+    found = [
+        path
+        for path in _children(folder)
         if _is_recording(path.name) or any(is_table_name(p.name) for p in _children(path))
     ]
+    # An app's export, unpacked here: Accelerometer.csv, Gravity.csv and so on are one recording.
+    files = [path for path in found if is_table_name(path.name)]
+    names = {File(path).stem: parse_name(File(path).stem) for path in files}
+    parts = [
+        name.kind
+        for stem, name in names.items()
+        if not (name.sensor or name.bare or re.search(r"\d", stem))
+    ]
+    if len(parts) > 1 and Kind.ACCELERATION in parts:
+        return [folder, *(path for path in found if path.is_dir())]
+    return found
 
 
 def locate(folder: Path, name: str) -> Path:

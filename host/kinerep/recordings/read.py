@@ -1,6 +1,6 @@
 """The one way in for a recording.
 
-source -> table (header, delimited, documents, frames) -> streams (columns, clock, timing)
+source -> table (printed, header, delimited, documents, frames) -> streams (columns, clock, timing)
 -> sensors (units) -> recording (align)
 """
 
@@ -96,7 +96,7 @@ def read_parts(parts: Parts, options: Options, name: str) -> Recording:
     passed_over: dict[str, NoAcceleration] = {}
     for sensor, path, file in files:
         try:
-            found = streams_of(_table(file), options, notes)
+            found = streams_of(_table(file, notes), options, notes)
         except NoAcceleration as error:
             if file == File(path):  # It was asked for by name.
                 raise
@@ -111,7 +111,7 @@ def read_parts(parts: Parts, options: Options, name: str) -> Recording:
     return aligned(name, sensors_of(streams, options.units, notes, trusted=False), notes)
 
 
-def _table(file: File) -> Table:
+def _table(file: File, notes: list[str]) -> Table:
     place, blocks = str(file), file.blocks()
     head = next(blocks, b"")
     if documents.is_cbor(head):
@@ -119,7 +119,7 @@ def _table(file: File) -> Table:
     encoding = encoding_of(head, place)
     if documents.is_json(head[:4096].decode(encoding, "ignore")):
         text = "".join(decoded(file.blocks(limits.DOCUMENT_BYTES), encoding, place))
-        return documents.json_table(text, place, file.stem)
+        return documents.json_table(text, place, file.stem, notes)
     pieces: Iterator[str] = whole_lines(chain([head], blocks), encoding, place)
     return delimited_table(pieces, place, file.stem)
 

@@ -31,6 +31,7 @@ class Recording:
     warnings : what the reader repaired or assumed.
     gaps : ``(first, stop)`` sample ranges in which nothing was measured. They hold filler.
     source_samples : how many samples the source held before they were put on the grid.
+    start_time : the first sample's time in seconds since 1970, if the source has dates.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Recording:
     warnings: tuple[str, ...] = ()
     gaps: tuple[tuple[int, int], ...] = ()
     source_samples: int | None = None
+    start_time: float | None = None
 
     @property
     def duration_s(self) -> float:

@@ -11,7 +11,16 @@ from kinerep.recordings.headings import PREFERENCE, Kind
 from kinerep.recordings.recording import UNNAMED_SENSOR
 from kinerep.recordings.streams import Stream
 from kinerep.recordings.table import NoAcceleration
-from kinerep.recordings.units import COUNTS, PER_G, Pull, name_of, per_g, pull_of, scale_shown
+from kinerep.recordings.units import (
+    COUNTS,
+    PER_G,
+    STATED_PER_G,
+    Pull,
+    name_of,
+    per_g,
+    pull_of,
+    scale_shown,
+)
 
 _RAW_ACCELERATION = (
     "kinerep needs raw acceleration, with gravity. Export that (Sensor Logger: "
@@ -107,7 +116,7 @@ def _names(found: dict[tuple[str, ...], tuple[Stream, float]]) -> list[str]:
 
 
 def _preference(stream: Stream) -> tuple[int, ...]:
-    stated = stream.heading.unit in PER_G
+    stated = stream.heading.unit in STATED_PER_G
     return sum(PREFERENCE[word] for word in stream.heading.variant), stated
 
 
@@ -140,10 +149,10 @@ def _acceleration(
             continue
         notes += remarks
         others = [s for s in candidates if s is not stream and not s.guessed]
-        if stream.guessed and (len(candidates) > 1 or not stream.timed):
+        if stream.guessed and (len(candidates) > 1 or not stream.timed or named):
             notes.append(
-                f"{stream.place}: has no header, so {stream.title} were read as x, y and z. "
-                "--columns chooses others."
+                f"{stream.place}: no header names x, y and z, so {stream.title} were read as "
+                "those. --columns chooses others."
             )
         elif others:
             which = (
@@ -185,7 +194,7 @@ def _with_gravity(
             f"{gravity.place}: does not cover the time of {linear.place}. Export both again."
         )
     pull = np.column_stack([np.interp(times, known, axis) for axis in gravity.values.T]) / scale
-    scale = PER_G.get(linear.heading.unit or "", scale)
+    scale = STATED_PER_G.get(linear.heading.unit or "", scale)
     source = gravity.title if gravity.place == linear.place else gravity.place
     notes.append(
         f"{linear.place}: {linear.title} have no gravity, so they were read as {name_of(scale)} "
@@ -198,7 +207,7 @@ def _scale(stream: Stream, units: str | None, notes: list[str], trusted: bool) -
     """How many of the stream's unit make 1 g."""
     pull = pull_of(stream.values, stream.timing.rate_hz)
     unit = stream.heading.unit
-    stated = per_g(units) if units is not None else PER_G.get(unit or "")
+    stated = per_g(units) if units is not None else STATED_PER_G.get(unit or "")
     counts = stated is None and (units is not None or unit == COUNTS)
     shown = scale_shown(pull, counts=counts)
     subject = f"{stream.place}: {stream.title}"

@@ -6,6 +6,7 @@ shape, and numpy reads them from all its cells together, so millions of rows tak
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,23 +15,28 @@ _WIDTH = 48
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _STAMP = re.compile(
     r"""\s*'?(?:[a-z]{3,9},?\ (?=[a-z]|0+[ -][a-z]))?
-    (?:(?P<a>0{1,4}|[a-z]{3,9})[-/.\ ](?P<b>00?|[a-z]{3,9}),?[-/.\ ](?P<c>0{1,4})[T_,\ -]\ *)?
-    (?P<first>0{1,4}):(?P<second>00?)(?::(?P<third>00?))?
-    (?:(?P<point>[.,:])(?P<fraction>0{1,12}))?
-    \ ?(?P<half>[ap]m)?\ ?(?:Z|UTC|GMT)?\ ?(?:(?P<sign>[-+])(?P<hours>00):?(?P<minutes>00)?)?\s*""",
+    (?:(?P<a>0{1,4}|[a-z]{3,9})[-/.\ ](?P<b>00?|[a-z]{3,9}),?[-/.\ ](?P<c>0{1,4})[T_,\ -]\ *
+      |(?:0\ days?|[a-z]{3}\ +00?)\ )?  # A duration, or a day whose year comes last.
+    (?P<first>0{1,4})(?(a)[-:._]|:)(?P<second>00?)(?:(?(a)[-:._]|:)(?P<third>00?))?
+    (?:(?P<point>[.,:_])(?P<fraction>0{1,12}))?
+    \ ?(?P<half>[ap]m\b)?\ ?(?:Z|[a-z]{2,3}T|UTC)?\ ?
+    (?:(?P<sign>[-+])(?P<hours>00):?(?P<minutes>00)?)?(?:\ ?\[.*|\ 0000)?\s*""",
     re.VERBOSE | re.IGNORECASE,
 )
 _COMPACT = re.compile(
     r"(?P<a>0000)(?P<b>00)(?P<c>00)[T_ -]?(?P<first>00)(?P<second>00)(?P<third>00)"
     r"(?P<point>[._]?)(?P<fraction>0{0,9})Z?(?P<half>)(?P<sign>)(?P<hours>)(?P<minutes>)"
 )
+_DURATION = re.compile(r"(?P<whole>0{1,12})(?:[.,](?P<fraction>0{1,15}))? ?s(ec)?")
 _COMPACT_START = re.compile(r"20[0-4]\d(0[1-9]|1[0-2])[0-3]\d[T_ -]?[0-2]\d[0-5]\d[0-5]\d")
 _DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
 
 
 def is_stamp(cell: str) -> bool:
-    pattern = _STAMP if ":" in cell else _COMPACT if _COMPACT_START.match(cell) else None
-    return bool(pattern and pattern.fullmatch(cell[:_WIDTH].translate(_DIGITS_AS_ZERO)))
+    if _DURATION.fullmatch(cell[:_WIDTH].translate(_DIGITS_AS_ZERO)):
+        return True
+    pattern = _COMPACT if _COMPACT_START.match(cell) else _STAMP
+    return bool(pattern.fullmatch(cell[:_WIDTH].translate(_DIGITS_AS_ZERO)))
 
 
 def seconds(cells: Sequence[str] | NDArray) -> NDArray[np.float64]:
@@ -56,6 +62,9 @@ def seconds(cells: Sequence[str] | NDArray) -> NDArray[np.float64]:
         written = shapes[rows[0]].decode("ascii", "replace")
         if shape := _STAMP.fullmatch(written) or _COMPACT.fullmatch(written):
             result[rows] = _read_shape(shape, np.asfortranarray(digits[rows]))
+        elif shape := _DURATION.fullmatch(written):
+            whole, fraction = (_field(shape, digits[rows], name) for name in ("whole", "fraction"))
+            result[rows] = (whole + fraction / 10.0 ** len(shape["fraction"] or ""))[:, None]
     return result
 
 
@@ -69,18 +78,20 @@ def likelier_order(both: NDArray[np.float64]) -> NDArray[np.float64]:
     return min(both.T, key=implausibility).copy()
 
 
-def _read_shape(shape: re.Match[str], digits: NDArray[np.uint8]) -> NDArray[np.float64]:
-    def field(name: str) -> NDArray[np.int64]:
-        text = shape[name] or ""
-        if text.isalpha():
-            month = text[:3].lower()
-            return np.full(len(digits), _MONTHS.index(month) + 1 if month in _MONTHS else 0)
-        value = np.zeros(len(digits), np.int64)
-        for position in range(*shape.span(name)):
-            value *= 10
-            value += digits[:, position]
-        return value
+def _field(shape: re.Match[str], digits: NDArray[np.uint8], name: str) -> NDArray[np.int64]:
+    text = shape[name] or ""
+    if text.isalpha():
+        month = text[:3].lower()
+        return np.full(len(digits), _MONTHS.index(month) + 1 if month in _MONTHS else 0)
+    value = np.zeros(len(digits), np.int64)
+    for position in range(*shape.span(name)):
+        value *= 10
+        value += digits[:, position]
+    return value
 
+
+def _read_shape(shape: re.Match[str], digits: NDArray[np.uint8]) -> NDArray[np.float64]:
+    field = partial(_field, shape, digits)
     if shape["third"] or shape["a"] or shape["half"]:
         hours = field("first")
         if shape["half"]:

@@ -62,10 +62,10 @@ def streams_of(table: Table, options: Options, notes: list[str]) -> list[Stream]
         times = find_times(table, taken)
     else:
         times = [] if chosen_time == NO_TIME else [time_column(table, chosen_time)]
-    by_sensor = find_sensor_column(table)
-    if by_sensor in taken | {column.index for column in times}:
+    by_sensor = find_sensor_column(table, taken)
+    if by_sensor in {column.index for column in times}:
         by_sensor = None
-    timed = [(axes, _time_for(axes, times, taken)) for axes in usable]
+    timed = [(axes, _time_for(axes, times)) for axes in usable]
     timed.sort(key=lambda pair: pair[0].heading.kind is not Kind.ACCELERATION)
     used = {column for _, column in timed if column}
     wanted = Wanted(
@@ -104,13 +104,14 @@ def _as_file_is_named(axes: Axes, stem: str) -> Axes:
     return _as_named(axes, name if loggers.get(name.kind) else replace(name, kind=Kind.UNKNOWN))
 
 
-def _time_for(axes: Axes, times: list[TimeColumn], taken: set[int]) -> TimeColumn | None:
+def _time_for(axes: Axes, times: list[TimeColumn]) -> TimeColumn | None:
     """The first time column in the nearest run of them to the left, or else the first of all."""
     left = [column for column in times if column.index < min(axes.indices)]
     if not left:
         return times[0] if times else None
-    boundary = max((index for index in taken if index < left[-1].index), default=-1)
-    return next(column for column in left if column.index > boundary)
+    while len(left) > 1 and left[-2].index == left[-1].index - 1:
+        left.pop()
+    return left[-1]
 
 
 def _parts(table: Table, rows: Rows, by_sensor: int | None) -> Iterator[tuple[str, Rows]]:

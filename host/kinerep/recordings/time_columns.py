@@ -12,6 +12,7 @@ from kinerep.recordings.table import Table
 
 SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 EPOCH_S = (6e8, 4.2e9)  # 1989 to 2103.
+_WINDOWS_TICKS = ((1.25e17, 1.6e17), (6.3e17, 6.6e17))  # 100 ns since the years 1601 and 1.
 
 _TIME = re.compile(
     r"time|stamp|epoc|elapsed|zeit|te[im]mpo|temps|tijd|czas|время|[时時][间間刻]|시간|unix|utc"
@@ -45,7 +46,9 @@ def rises(values: NDArray[np.float64]) -> bool:
     lag = 1 + len(values) // 50
     with np.errstate(all="ignore"):
         steps = values[lag:] - values[:-lag]
-    return bool((steps > 0).any() and (steps < 0).sum() <= 0.12 * (steps != 0).sum())
+    changes = int((steps != 0).sum())
+    one_wrap = lag if changes >= 5 * lag > 25 else 0
+    return bool((steps > 0).any() and (steps < 0).sum() <= max(0.12 * changes, one_wrap))
 
 
 def find_times(table: Table, taken: set[int]) -> list[TimeColumn]:
@@ -86,22 +89,29 @@ def time_column(table: Table, index: int) -> TimeColumn:
     values = _preview(table, TimeColumn(index))
     step = float(np.median(np.diff(values))) if len(values) > 1 else 0.0
     if "sampletimefine" in name.replace(" ", ""):  # Movella DOT counts µs; MT Manager, 100 µs.
-        unit_s = 1e-6 if step > 2000 and not table.banner.startswith("//") else 1e-4
+        slow = table.banner.startswith("//") and step in (2500, 5000, 10_000)  # 4, 2 and 1 Hz.
+        unit_s = 1e-4 if step <= 2000 or slow else 1e-6
     elif name.startswith("shimmer") and ("uncal" in name or "raw" in name) and "unix" not in name:
         unit_s = 1 / 32768
     unnamed = not _TIME.search(name) and unit_s is None
     whole = bool((values == np.rint(values)).all())
+    by_ones = step == 1 and 4 * int((np.diff(values) == 1).sum()) > 3 * (len(values) - 1)
     return TimeColumn(
-        index, False, unnamed and whole and (step == 1 or bool(_COUNTER.search(name))), unit_s
+        index, False, unnamed and whole and (by_ones or bool(_COUNTER.search(name))), unit_s
     )
 
 
 def unit_shown(first: float, step: float) -> tuple[float, str] | None:
-    """The unit of a time column that begins at ``first`` and goes up by ``step``, if one fits."""
+    """The unit of a time column that begins at ``first`` and goes up by ``step``, if one fits.
+
+    With it comes its name if it is only a guess, and otherwise nothing.
+    """
+    if any(low < first < high for low, high in _WINDOWS_TICKS) and 1e4 < step < 1e6:
+        return 1e-7, ""
     for name in ("s", "ms", "us", "ns"):
         unit = SECONDS_IN[name]
         if EPOCH_S[0] < first * unit < EPOCH_S[1] and is_usable_step(step * unit):
-            return unit, ""
+            return unit, "" if 1 / 2000 < step * unit < 1 / 4 or name == "s" else name
     if (30_000 < first < 80_000 or 720_000 < first < 770_000) and step < 2e-5:
         return 86400.0, ""  # Days, as Excel and MATLAB count them.
     if 0.9 < step < 1.1:  # A sample number, 1 Hz and 1000 Hz all look like this.

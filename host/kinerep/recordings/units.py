@@ -12,12 +12,16 @@ from kinerep.recordings import cells
 
 COUNTS = "counts"
 PER_G = {"g": 1.0, "m/s2": 9.80665, "mg": 1000.0}
+# These are taken only when named: gravity cannot tell them from others.
+STATED_PER_G = PER_G | {"cm/s2": 980.665, "mm/s2": 9806.65, "ft/s2": 32.174, "ug": 1e6}
 
 _SPELLINGS = {
     "g": r"g|gs|g'?s|gforce|gn",
     "mg": r"mg|millig|mgs",
     "m/s2": r"m/?s(ec)?-?2|m/s/s|mps2|m/ss|м/\u04412",
-    COUNTS: r"counts?|lsbs?|raw|adc|nounits?|bits?|digits?|ticks?",
+    **{f"{length}/s2": rf"{length}/?s(ec)?-?2|{length}/s/s" for length in ("cm", "mm", "ft")},
+    "ug": r"[uμ]g",
+    COUNTS: r"1/\d+g|g/\d+|counts?|lsbs?|raw|adc|nounits?|bits?|digits?|ticks?",
     "deg/s": r"(deg(ree)?s?|°|º|d)/s(ec(ond)?)?|dps|degs",
     "mdeg/s": r"mdps|mdeg/s",
     "rad/s": r"rad(ian)?s?/?s(ec(ond)?)?(-1)?|rps",
@@ -47,8 +51,8 @@ def unit_named(text: str) -> str | None:
 def per_g(units: str | float) -> float | None:
     """How many of ``units`` make 1 g. None for counts whose scale gravity must show."""
     text = str(units)
-    if (name := unit_named(text)) in (*PER_G, COUNTS):
-        return PER_G.get(str(name))
+    if (name := unit_named(text)) in (*STATED_PER_G, COUNTS):
+        return STATED_PER_G.get(str(name))
     scale = cells.number(
         re.sub(r"(?i)^(counts?|raw|lsb)[:=/ ]|(counts?|lsb)? ?(/|per) ?g$", "", text)
     )
@@ -61,7 +65,8 @@ def per_g(units: str | float) -> float | None:
 
 
 def name_of(scale: float) -> str:
-    return next((name for name, size in PER_G.items() if size == scale), f"{scale:g} counts/g")
+    names = (name for name, size in STATED_PER_G.items() if size == scale)
+    return next(names, f"{scale:g} counts/g")
 
 
 @dataclass(frozen=True)
