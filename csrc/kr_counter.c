@@ -28,6 +28,7 @@
 #define STILL_TICKS 60
 #define REST_TICKS 80 /* With two repetitions' time, ends a set; doubled while active. */
 #define HOLD_TICKS 60
+#define STRIDE_TICKS 40 /* Cycles slower than this are not tested for walking. */
 
 /* A set is ended after 2^24 frames, and frames are numbered anew between sets after 2^30. */
 #define LONGEST_SET (1 << 24)
@@ -130,6 +131,13 @@ static void try_opening(const kr_tracker *tracker)
     if (counter->frames - newest->start - newest->length > rule->period + rule->width ||
         2 * counter->height < counter->amplitude || chain(counter, more) < needed)
         return;
+    if (tracker->prescribed == KR_NONE &&
+        kr_least(rule->period, newest->length) <= STRIDE_TICKS >> counter->shift &&
+        kr_history_gait(counter) > rule->gait) {
+        counter->strong = counter->weak = 0;
+        counter->phase = KR_IDLE;
+        return;
+    }
     counter->pace = newest->length;
     kr_copy(&counter->typical, &counter->latest, sizeof(kr_shape));
     counter->amplitude = (counter->amplitude + counter->height) >> 1;

@@ -32,6 +32,7 @@ uint16_t kr_counter_check(const kr_model *model, size_t size)
         }
     }
     state = sizeof(kr_counter) + model->sensors * kr_block_bytes(capacity) +
-            model->labels * sizeof(kr_evidence) + features * sizeof(int16_t);
+            model->labels * sizeof(kr_evidence) +
+            (features ? features + model->labels : 0) * sizeof(int16_t);
     return at == size ? (uint16_t)((state + 3) / 4) : 0;
 }

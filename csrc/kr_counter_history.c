@@ -4,6 +4,8 @@
 #define KNEE 80 /* Steps are four times as large beyond this, 1.28 g, and so reach 4.3 g. */
 #define STILL_STEPS 2
 #define DIFFERENCE_POINTS 32
+#define GAIT_POINTS 48
+#define STEP_TICKS 16 /* The slowest step of a walk. */
 
 static uint32_t root(uint32_t square)
 {
@@ -139,6 +141,24 @@ uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t 
             b += counter->capacity * KR_CHANNELS;
     }
     return (uint32_t)sum;
+}
+
+/* How much the newest movement is like walking, from 0 to 255. Steps make the magnitude differ
+ * less from itself one step earlier than at some shorter lag; a slower movement never does. */
+int32_t kr_history_gait(const kr_counter *counter)
+{
+    int8_t magnitude[GAIT_POINTS + STEP_TICKS];
+    int32_t most = 0, gait = 0;
+    for (int age = 0; age < GAIT_POINTS + STEP_TICKS; age++)
+        magnitude[age] = kr_history_at(counter, counter->frames - 1 - age)[3];
+    for (int lag = 1; lag <= STEP_TICKS >> counter->shift; lag++) {
+        int32_t difference = GAIT_POINTS / 2; /* So that noise alone makes no dip. */
+        for (int age = 0; age < GAIT_POINTS; age++)
+            difference += kr_distance(magnitude[age], magnitude[age + lag]);
+        most = kr_most(most, difference);
+        gait = kr_most(gait, (int32_t)kr_divide((uint32_t)(most - difference) << 8, (uint32_t)most));
+    }
+    return gait;
 }
 
 /* Scales a vector shorter than 2^16 to a `length` of at most 2^12. Returns the

@@ -15,7 +15,7 @@
 #define KR_MAX_WIDTH 32
 #define KR_QUEUE 12
 #define KR_SHAPE_POINTS 8
-#define KR_SHARED_FEATURES 2
+#define KR_SHARED_FEATURES 3
 #define KR_SENSOR_FEATURES 15
 #define KR_VERDICT_HEAD 5 /* A technique and its bias, before the weights. */
 
@@ -36,6 +36,7 @@ typedef struct {
     uint8_t least;    /* Amplitude, in steps of 4 mg. */
     uint8_t likeness; /* That a repetition needs, 256 being identical. */
     uint8_t needed;   /* Like cycles in a row that make a set. */
+    uint8_t gait;     /* Movement more like walking than this, of 256, opens no set. */
     uint8_t verdicts; /* Techniques to choose from. */
 } kr_rule;
 
@@ -126,7 +127,7 @@ typedef struct {
     kr_shape typical;
     kr_cycle queue[KR_QUEUE];
     /* For each sensor a block: its channels, then its history. Then the evidence for each label,
-     * and the features of the last repetition. */
+     * and for technique the last repetition's features and the wearer's range in each label. */
     int8_t blocks[];
 } kr_counter;
 
@@ -189,6 +190,7 @@ void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample
 const int8_t *kr_history_at(const kr_counter *counter, int32_t frame);
 void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, int16_t *mean_mg);
 uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t lag, int32_t step);
+int32_t kr_history_gait(const kr_counter *counter);
 void kr_copy(void *to, const void *from, size_t size);
 int32_t kr_rescale(int16_t *vector, unsigned count, uint32_t length);
 

@@ -1,6 +1,8 @@
 /* Measures a repetition, and chooses its technique with a linear model. */
 #include "kr_counter_state.h"
 
+#define CORRECT 0
+
 /* In 64ths of an octave, straight between powers of two. `value` is from 1 to 2^25. */
 static int16_t logarithm(int32_t value)
 {
@@ -115,6 +117,7 @@ void kr_counter_judge(const kr_tracker *tracker)
     const kr_model *model = tracker->model;
     const kr_cycle *cycle = counter->queue;
     int16_t *features = kr_measures(counter, model);
+    int16_t *usual, log_range;
     uint16_t counted = counter->base;
     if (!model->techniques)
         return;
@@ -126,5 +129,12 @@ void kr_counter_judge(const kr_tracker *tracker)
                         features + KR_SHARED_FEATURES + KR_SENSOR_FEATURES * sensor);
     }
     counter->base = counted;
+    /* People differ in range more than a small repetition differs from a full one, so each is also
+     * held against the wearer's own correct ones. From 0, that mark takes several to rise. */
+    usual = features + kr_repetition_features(model) + counter->label;
+    log_range = features[KR_SHARED_FEATURES + KR_SENSOR_FEATURES * (counter->rule.sensor + 1) - 1];
+    features[2] = (int16_t)kr_most(*usual - log_range, 0);
     choose(counter, model, features);
+    if (counter->event.technique == CORRECT)
+        *usual = (int16_t)((*usual + log_range) >> 1);
 }

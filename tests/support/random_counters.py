@@ -27,7 +27,8 @@ def any_rule(rng, sensors, techniques):
         number(0, sensors - 1),
         tuple(number(-128, 127) for _ in range(4)),
         *(number(0, 3), number(1, widest), widest, number(0, 16 if wild else 6), *times),
-        *(number(0, 255 if wild else 20), number(0, 255 if wild else 90), number(1, 3), verdicts),
+        *(number(0, 255 if wild else 20), number(0, 255 if wild else 90), number(1, 3)),
+        *(int(rng.choice([20, 120, 255, 255])), verdicts),
     )
 
 

@@ -83,4 +83,6 @@ def _completed(
             noise = rng.normal(size=(_IMAGINED // 2, len(each.mean))) * each.spread / 2
             features.append(np.add(each.mean, offset) + np.vstack([noise, -noise]))
             techniques.append(np.array([names[each.technique]] * _IMAGINED))
-    return Measured(np.vstack(features), np.concatenate(techniques))
+    named = np.concatenate(techniques)
+    # No shortfall, since the model itself now knows the person's range.
+    return Measured(np.vstack(features), named, np.zeros(len(named)))

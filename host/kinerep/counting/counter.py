@@ -21,7 +21,7 @@ MAX_FRAMES = 255
 MAX_BYTES = 65535
 SCORE_ONE = 65536  # A verdict's score for log odds of one.
 
-SHARED_FEATURES = ("log_duration", "dwell")
+SHARED_FEATURES = ("log_duration", "dwell", "shortfall")
 SENSOR_FEATURES = (
     *(
         f"{measure}_{channel}"
@@ -77,6 +77,7 @@ class Rule:
     least: int = 0
     likeness: int = 0
     needed: int = 0
+    gait: int = 255
     verdicts: tuple[Verdict, ...] = ()
 
     def is_valid(self, sensors: int) -> bool:
@@ -92,10 +93,10 @@ class Rule:
 
     def to_bytes(self) -> bytes:
         return struct.pack(
-            "<2B4b11B",
+            "<2B4b12B",
             *(self.kind, self.sensor, *self.axis, self.refinements, self.width, self.widest),
             *(self.rise, self.shortest, self.period, self.longest, self.least, self.likeness),
-            *(self.needed, len(self.verdicts)),
+            *(self.needed, self.gait, len(self.verdicts)),
         )
 
 
@@ -119,9 +120,9 @@ class Counter:
 
     def memory_words(self, model: Model) -> int:
         sensors = len(model.sensors)
-        features = feature_count(sensors) if model.techniques else 0
+        judging = feature_count(sensors) + len(self.rules) if model.techniques else 0
         history = sensors * (4 * self.capacity + _CHANNELS_BYTES)
-        return (_FIXED_STATE_BYTES + history + 4 * len(self.rules) + 2 * features + 3) // 4
+        return (_FIXED_STATE_BYTES + history + 4 * len(self.rules) + 2 * judging + 3) // 4
 
     def calls(self) -> dict[str, str | None]:
         """The C function for each field of ``kr_counter_calls``, or None where none is needed."""

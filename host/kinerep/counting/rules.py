@@ -21,6 +21,7 @@ _LIFT = (0, 0, 0, 64)
 _WIDTHS = (0.3, 0.22, 0.38, 0.15)  # Of the period.
 _RISES = ((4, 5, 6), (3, 4))
 _LIKENESSES = ((80, 120, 50), (40,))
+_GAITS = (60, 90, 130, 180, 255)
 _PROMPT_TICKS = 16  # The widest smoothing whose delay still gives feedback within a second.
 _LEAST_SHARE = 0.25  # Of a small set's amplitude.
 _LEAST_MG = 16
@@ -88,6 +89,10 @@ def fit_rule(examples: Sequence[Example], shift: int, capacity: int, judged: boo
     rule = vary(rule, ({"width": width} for width in trial.widths))
     rule = vary(rule, ({"rise": rise} for rise in _RISES[judged]))
     rule = vary(rule, ({"likeness": likeness} for likeness in _LIKENESSES[judged]))
+    # As strict with walking as the exercise allows, and less where it is itself like walking.
+    costs = (trial.cost(replace(rule, gait=gait)) for gait in _GAITS)
+    strictest = next(i for i, cost in enumerate(costs) if cost <= trial.cost(rule) + 2 * margin)
+    rule = replace(rule, gait=_GAITS[min(strictest + (strictest > 1), len(_GAITS) - 1)])
     return replace(trial.completed(rule), sensor=trial.sensor)
 
 
@@ -102,6 +107,7 @@ def adapt_rule(
         shortest=min(known.shortest, new.shortest),
         longest=max(known.longest, new.longest),
         least=min(known.least, trial.completed(known).least),
+        gait=max(known.gait, new.gait),
         verdicts=(),
     )
     if judged:

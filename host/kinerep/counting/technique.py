@@ -20,9 +20,10 @@ from kinerep.counting.counter import (
     Counter,
     Rule,
     Verdict,
+    feature_count,
 )
 from kinerep.counting.driver import drive, staged
-from kinerep.counting.labelled import Clip
+from kinerep.counting.labelled import CORRECT, Clip
 from kinerep.errors import KinerepError
 from kinerep.timing import TICK_HZ
 from kinerep.trace import REPETITION
@@ -33,20 +34,27 @@ FEW_REPETITIONS = 5
 _LARGEST_FEATURE = 1024
 _LEAST_SPREAD = 8  # In a feature's own units, which are about its noise.
 _TRUST = 8.0  # Scikit-learn's C times the number of repetitions.
-_RIDGE = 0.03  # Added to each variance before whitening.
-_OWN = 0.3  # The scale of an exercise's own weights beside those that all exercises share.
+_RIDGE = 0.1  # Added to each variance before whitening.
+_OWN = 0.6  # The scale of an exercise's own weights beside those that all exercises share.
 _LEADING = ("log_duration", "dwell", "range", "log_range")
 # The scale of the other features beside those: among people, and for one person, whose
 # sensor and habits do not vary.
 _MINOR = (0.2, 0.5)
+_SHORTFALL = SHARED_FEATURES.index("shortfall")
+_MARK_NOISE = 16  # Of the wearer's own range as a tracker learns it, in 64ths of an octave.
 
 
 @dataclass(frozen=True)
 class Measured:
-    """One exercise's repetitions: features (repetitions, features) and each one's technique."""
+    """One exercise's repetitions: features (repetitions, features) and each one's technique.
+
+    The features are those of a tracker that does not yet know the wearer's range. ``shortfalls``
+    are what it would measure once it does, whatever the order in which they were recorded.
+    """
 
     features: NDArray[np.float64]
     techniques: NDArray[np.str_]
+    shortfalls: NDArray[np.float64]
 
 
 def measure(clips: Sequence[Clip], rule: Rule, shift: int, capacity: int) -> Measured:
@@ -60,7 +68,17 @@ def measure(clips: Sequence[Clip], rule: Rule, shift: int, capacity: int) -> Mea
     names = [clips[e["clip"]].technique_at(e["start"], e["end"]) or "" for e in events]
     known = np.array(names, str) != ""
     features = events["details"][known, len(REPETITION_DETAILS) :]
-    return Measured(features.astype(float), np.array(names, str)[known])
+    techniques, log_range = (
+        np.array(names, str)[known],
+        features[:, feature_count(rule.sensor + 1) - 1],
+    )
+    subjects = np.array([clip.subject for clip in clips])[events["clip"][known]]
+    shortfalls = np.zeros(len(features))
+    for subject in np.unique(subjects[techniques == CORRECT]):
+        own = subjects == subject
+        usual = log_range[own & (techniques == CORRECT)].mean()
+        shortfalls[own] = np.maximum(usual - log_range[own], 0)
+    return Measured(features.astype(float), techniques, shortfalls)
 
 
 def warn_of_few(exercise: str, labelled: set[str], measured: Measured) -> None:
@@ -119,6 +137,7 @@ def fit_verdicts(
         own = (blocks[:, 0] + _OWN * blocks[:, index + 1])[kept]
         weights = own[:, :-1] @ basis * scales[index]
         biases = intercepts[kept] + own[:, -1] - weights @ centres[index]
+        weights[:, _SHORTFALL] = [_shortfall_weight(part, name) for name in fitted.classes_[kept]]
         verdicts[exercise] = tuple(
             Verdict(names.index(name), bias, row, *_statistics(part, name))
             for name, (bias, row) in zip(
@@ -126,6 +145,16 @@ def fit_verdicts(
             )
         )
     return verdicts
+
+
+def _shortfall_weight(part: Measured, technique: str) -> float:
+    """Learned apart from the regression, which would come to rely on it and so judge worse until
+    the wearer's range is known. It is half of a linear discriminant's slope, because the
+    regression has counted some of the same evidence."""
+    own, correct = (part.shortfalls[part.techniques == name] for name in (technique, CORRECT))
+    if not len(correct):
+        return 0
+    return (own.mean() - correct.mean()) / (own.var() + correct.var() + 2 * _MARK_NOISE**2)
 
 
 def _quantised(

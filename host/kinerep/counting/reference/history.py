@@ -11,6 +11,8 @@ Integers = NDArray[np.int64]
 _KNEE = 80
 _STILL_STEPS = 2
 _DIFFERENCE_POINTS = 32
+_GAIT_POINTS = 48
+_STEP_TICKS = 16
 
 
 class History:
@@ -48,6 +50,13 @@ class History:
         ages = np.add.outer(ages, step * np.arange(_DIFFERENCE_POINTS)) % self.capacity
         late, early = self.at(self.now - 1 - ages)
         return int(((late - early) ** 2).sum())
+
+    def gait(self) -> int:
+        lags = np.arange(1 + (_STEP_TICKS >> self.shift))
+        magnitudes = self.at(self.now - 1 - np.add.outer(lags, np.arange(_GAIT_POINTS)))[..., 3]
+        differences = np.abs(magnitudes - magnitudes[0]).sum(axis=1) + _GAIT_POINTS // 2
+        most = np.maximum.accumulate(differences)
+        return int(((most - differences) * 256 // most).max())
 
 
 def lift(squares: Integers) -> Integers:

@@ -35,6 +35,7 @@ _RETRY_TICKS = 36
 _STILL_TICKS = 60
 _REST_TICKS = 80
 _HOLD_TICKS = 60
+_STRIDE_TICKS = 40
 _LONGEST_SET = 2**24
 _LARGEST_COUNT = 65535 - 12
 
@@ -60,6 +61,7 @@ class Tracker:
         self.history = History(ticks_mg, counter.shift, counter.capacity)
         self.counted = np.array([rule.kind == Kind.COUNTED for rule in self.rules])
         self.recent, self.total = np.zeros((2, len(self.rules)), np.int64)
+        self.usual = [0] * len(self.rules)
         self.records: list[Record] = []
         self.search = Search(self.history, Rule(), 0)
         self.typical: Shape
@@ -213,10 +215,18 @@ class Tracker:
         elif self.strong < _STRONG_OPEN:
             needed += 1
         if (
-            self.history.now - newest.end <= search.period + search.width
-            and 2 * newest.height >= search.amplitude
-            and self._chain(more) >= needed
+            self.history.now - newest.end > search.period + search.width
+            or 2 * newest.height < search.amplitude
+            or self._chain(more) < needed
         ):
+            return
+        if (
+            self.prescribed is None
+            and min(search.period, newest.length) <= _STRIDE_TICKS >> self.history.shift
+            and self.history.gait() > search.rule.gait
+        ):
+            self.phase, self.strong, self.weak = Phase.IDLE, 0, 0
+        else:
             self.pace, self.typical = newest.length, newest.shape
             search.amplitude = (search.amplitude + newest.height) >> 1
             self.due = self._chain(_TO_PRECEDE)
@@ -244,8 +254,12 @@ class Tracker:
             kind, cycle = REPETITION, self.search.queue.pop(0)
             start, end, self.set_end = cycle.start, cycle.end, cycle.end
             range_deg = (technique.range_quarters(self.history, cycle) + 2) >> 2
-            features = technique.describe(self.search, cycle) if self.judging else []
+            usual = self.usual[self.label]
+            features, log_range = technique.describe(self.search, cycle, usual)
+            features = features if self.judging else []
             verdict, margin = technique.choose(self.rules[self.label].verdicts, features)
+            if verdict == 0:
+                self.usual[self.label] = (usual + log_range) >> 1
             details += [cycle.link, margin, *features]
             self.due, self.count = self.due - 1, self.count + 1
             if self.count > _LARGEST_COUNT:

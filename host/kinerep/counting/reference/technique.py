@@ -22,16 +22,18 @@ def range_quarters(history: History, cycle: Cycle) -> int:
     return 720 - quarters if apart > together else quarters
 
 
-def describe(search: Search, cycle: Cycle) -> list[int]:
+def describe(search: Search, cycle: Cycle, usual: int) -> tuple[list[int], int]:
+    """The features, and the log range that was held against the wearer's ``usual`` one."""
     history = search.history
     along = search.projection(np.arange(cycle.start, cycle.end + 1))
     mark = (along[0] + along[-1] + 6 * along[cycle.length >> 1]) >> 3
     dwell = 256 * int((along[:-1] > mark).sum()) // cycle.length
-    features = [_logarithm(cycle.length << history.shift), dwell]
+    log_range = _logarithm(range_quarters(history, cycle) + 8)
+    features = [_logarithm(cycle.length << history.shift), dwell, max(usual - log_range, 0)]
     for history.sensor in range(history.sensors):  # noqa: B020
         features += _describe_sensor(history, cycle)
     history.sensor = search.rule.sensor
-    return features
+    return features, log_range
 
 
 def _describe_sensor(history: History, cycle: Cycle) -> list[int]:
