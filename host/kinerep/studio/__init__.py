@@ -1,0 +1,1 @@
+"""The local web app. The dataset folder is its only store."""

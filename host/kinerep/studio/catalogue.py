@@ -1,0 +1,102 @@
+"""The people and recordings in a dataset, from its labels and file names alone."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from kinerep.adherence.sessions import log_files
+from kinerep.errors import KinerepError
+from kinerep.recordings.label import CORRECT, IGNORE, OTHER, Label
+from kinerep.recordings.labels import read_labels
+from kinerep.recordings.layout import find_recordings, labels_path, parts_of
+from kinerep.studio.folder import Folder
+from kinerep.studio.spans import EXERCISE, is_suggestion
+
+_parsed: dict[Path, tuple[bytes, list[Label]]] = {}
+
+
+def all_rows(folder: Folder) -> list[Label]:
+    """Every request needs them, and comparing the file is far quicker than parsing it."""
+    path = folder.inside(labels_path(folder.root))
+    if not path.is_file():
+        return read_labels(folder.root, notes=[])
+    content = path.read_bytes()
+    known, rows = _parsed.get(path, (None, []))
+    if known != content:
+        rows = read_labels(folder.root, notes=[])
+        if path.read_bytes() == content:
+            _parsed[path] = content, rows
+    return list(rows)
+
+
+def overview(folder: Folder) -> dict[str, Any]:
+    rows = all_rows(folder)
+    people: dict[str, dict[str, list[Label]]] = defaultdict(lambda: defaultdict(list))
+    for row in rows:
+        people[row.subject][row.file].append(row)
+    return {
+        "name": folder.root.name,
+        "people": [
+            {
+                "name": name,
+                "recordings": [_summary(file, own) for file, own in people[name].items()],
+                "has_model": folder.model(name).exists(),
+                "logs": len(list(log_files([logs]))) if (logs := folder.logs(name)).exists() else 0,
+            }
+            for name in sorted(people, key=_natural)
+        ],
+        "unlisted": _unlisted(folder, {row.file for row in rows}),
+        "exercises": exercises_in(rows),
+    }
+
+
+def exercises_in(rows: Sequence[Label]) -> list[str]:
+    return sorted({row.exercise for row in rows} - {IGNORE, OTHER})
+
+
+def faults_for(file: str, exercise: str, rows: Sequence[Label]) -> list[str]:
+    """The faults to offer: those of the recording's exercises, in an order that stays put."""
+    done = {exercise, *(row.exercise for row in rows if row.file == file)}
+    named = (row.technique for row in rows if row.exercise in done)
+    return [name for name in dict.fromkeys(named) if name and name != CORRECT]
+
+
+def names_for(file: str, rows: Sequence[Label]) -> tuple[str, str]:
+    """A recording's person and main exercise: from its rows, or else guessed from its name."""
+    *folders, name = PurePosixPath(file).parts
+    stem = name.split(".")[0]
+    words = [*folders[-2:], stem] if folders else re.split(r"[_ -]", stem, maxsplit=1)
+    subject, exercise = words[:2] if len(words) > 1 else ("unnamed", stem)
+    exercise = re.sub(r"[_ \d-]+$", "", exercise)
+    named = Counter(row.extra.get(EXERCISE, row.exercise) for row in rows)
+    del named[IGNORE], named[OTHER]
+    return (
+        rows[0].subject if rows else subject or "unnamed",
+        named.most_common(1)[0][0] if named else exercise or "exercise",
+    )
+
+
+def _summary(file: str, rows: Sequence[Label]) -> dict[str, Any]:
+    return {
+        "file": file,
+        "exercises": exercises_in(rows),
+        "repetitions": sum(row.reps or 0 for row in rows if row.exercise != IGNORE),
+        "suggestions": sum(map(is_suggestion, rows)),
+    }
+
+
+def _unlisted(folder: Folder, listed: set[str]) -> list[str]:
+    found = set(find_recordings(folder.root))
+    used = set()
+    for file in listed - found:  # A folder, several files, or a name in another letter case.
+        with suppress(KinerepError):
+            used |= {path for _, path in parts_of(file, folder.root)}
+    paths = {name: folder.root / name for name in found - listed}
+    return sorted((n for n, path in paths.items() if not {path, path.parent} & used), key=_natural)
+
+
+def _natural(name: str) -> list[str]:
+    return [part.zfill(12) for part in re.split(r"(\d+)", name.casefold())]

@@ -1,0 +1,42 @@
+"""What the live page shows, as it follows from a board's events."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from kinerep.recordings.label import OTHER
+
+_MOST_VERDICTS = 100
+
+
+@dataclass(frozen=True)
+class Feedback:
+    """The latest set. A verdict is None where the model judges no technique.
+
+    ``recognised`` is what is being done now, which is all that a model that does not count says.
+    """
+
+    subject: str | None
+    prescribed: str | None
+    exercise: str | None = None
+    count: int = 0
+    verdicts: tuple[str | None, ...] = ()
+    finished: bool = False
+    recognised: str | None = None
+
+    def after(self, event: Mapping[str, Any]) -> Self:
+        """``event`` is a record from ``live.monitor``."""
+        if event["type"] == "window":
+            return replace(self, recognised=None if event["label"] == OTHER else event["label"])
+        if event["type"] not in ("set_start", "repetition", "set_end"):
+            return self
+        verdicts = () if event["type"] == "set_start" or self.finished else self.verdicts
+        if event["type"] == "repetition":
+            verdicts = (*verdicts, event["technique"])[-_MOST_VERDICTS:]
+        return replace(
+            self,
+            exercise=event["exercise"],
+            count=event.get("count", 0),
+            verdicts=verdicts,
+            finished=event["type"] == "set_end",
+        )

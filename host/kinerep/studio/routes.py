@@ -1,0 +1,198 @@
+"""The HTTP interface. It is the page's own, and changes with the page."""
+
+import threading
+from datetime import date
+from typing import IO, Any, Literal
+
+from flask import Blueprint, Response, request, send_file
+from pydantic import BaseModel, TypeAdapter
+
+from kinerep.errors import KinerepError
+from kinerep.studio import catalogue, models, reports, signals, spans, training, videos
+from kinerep.studio.board import Board
+from kinerep.studio.folder import Folder
+from kinerep.studio.guards import DOCUMENT_POLICY
+from kinerep.studio.suggestions import suggested_spans
+
+_Json = dict[str, Any]
+_drawing = threading.Lock()  # matplotlib's styles are global.
+
+
+class _Edit(BaseModel):
+    revision: str
+    subject: str
+    spans: list[spans.EditedSpan]
+
+
+class _Training(BaseModel):
+    subject: str | None = None
+    people: list[str] = []
+    sensors: list[str] | None = None
+
+
+class _Order(BaseModel):
+    port: str | None = None
+    replay: str | None = None
+    subject: str | None = None
+    exercise: str | None = None
+
+
+class _Prescribing(BaseModel):
+    revision: str
+    items: list[dict[str, str | float | None]]
+
+
+class _Report(BaseModel):
+    subject: str
+    format: Literal["html", "csv", "json"] = "html"
+    first: date | None = None
+    last: date | None = None
+
+
+def api(folder: Folder, board: Board) -> Blueprint:
+    routes = Blueprint("api", __name__)
+    _recording_routes(routes, folder)
+    _board_routes(routes, folder, board)
+    _adherence_routes(routes, folder)
+    return routes
+
+
+def _upload(field: str) -> tuple[IO[bytes], str]:
+    return request.files[field].stream, request.files[field].filename or ""
+
+
+def _recording_routes(routes: Blueprint, folder: Folder) -> None:
+    @routes.get("/dataset")
+    def dataset() -> _Json:
+        return catalogue.overview(folder)
+
+    @routes.post("/recording")
+    def import_recording() -> _Json:
+        form = request.form
+        cells = {name: form[name] for name in ("rate", "units", "columns") if form.get(name)}
+        names = form["subject"], form.get("exercise", "")
+        return {"file": signals.import_recording(folder, *_upload("recording"), *names, cells)}
+
+    @routes.get("/recording")
+    def recording() -> _Json:
+        file = request.args["file"]
+        recording, rows = signals.open_recording(folder, file)
+        subject, exercise = catalogue.names_for(file, rows)
+        everything = catalogue.all_rows(folder)
+        video = videos.video_of(folder, file)
+        return {
+            "file": file,
+            "subject": subject,
+            "exercise": exercise,
+            "duration": recording.duration_s,
+            "rate": recording.rate_hz,
+            "sensors": recording.sensors,
+            "sensor": signals.liveliest_sensor([recording], recording.sensors),
+            "warnings": recording.warnings,
+            "spans": [span.model_dump() for span in spans.spans_of(rows, recording.duration_s)],
+            "revision": spans.revision(rows),
+            "exercises": catalogue.exercises_in(everything),
+            "faults": catalogue.faults_for(file, exercise, everything),
+            "video": video and video.model_dump(),
+        }
+
+    @routes.put("/recording")
+    def save() -> _Json:
+        file, edit = request.args["file"], _Edit.model_validate(request.json)
+        duration = signals.open_recording(folder, file)[0].duration_s
+        subject = signals.required(edit.subject, "person")
+        revision = spans.save_spans(folder, file, subject, edit.spans, duration, edit.revision)
+        return {"revision": revision}
+
+    @routes.get("/signal")
+    def signal() -> Response:
+        recording, _ = signals.open_recording(folder, request.args["file"])
+        samples, rate = signals.plotted_samples(recording, request.args["sensor"])
+        return Response(samples, 200, {"Sample-Rate": str(rate)}, "application/octet-stream")
+
+    @routes.get("/suggestions")
+    def suggestions() -> _Json:
+        found = suggested_spans(folder, request.args["file"])
+        return {"spans": [span.model_dump() for span in found]}
+
+    @routes.get("/video")
+    def video() -> Response:
+        return send_file(*videos.video_file(folder, request.args["file"]))
+
+    @routes.post("/video")
+    def attach_video() -> _Json:
+        file = request.args["file"]
+        signals.open_recording(folder, file)
+        offset = TypeAdapter(float).validate_python(request.form["offset"])
+        upload = _upload("video") if "video" in request.files else None
+        return videos.attach_video(folder, file, offset, upload).model_dump()
+
+
+def _board_routes(routes: Blueprint, folder: Folder, board: Board) -> None:
+    @routes.get("/models")
+    def stored_models() -> _Json:
+        return models.stored_models(folder)
+
+    @routes.post("/models")
+    def train() -> _Json:
+        order = _Training.model_validate(request.json)
+        return training.train_model(folder, order.subject, order.people, order.sensors)
+
+    @routes.get("/ports")
+    def ports() -> _Json:
+        return {"ports": board.ports()}
+
+    @routes.get("/board")
+    def state() -> _Json:
+        return board.state()
+
+    @routes.post("/board/<action>")
+    def command(action: str) -> _Json:
+        order = _Order.model_validate(request.json)
+        match action:
+            case "connect":
+                board.connect(order.port, order.replay)
+            case "disconnect":
+                board.close()
+            case "record":
+                board.record(order.subject or "", order.exercise or "")
+            case "monitor":
+                board.monitor(order.subject or None, order.exercise or None)
+            case "stop":
+                board.stop()
+            case "push":
+                board.push(order.subject)
+            case _:
+                raise KinerepError(f"A board cannot {action!r}.")
+        return board.state()
+
+
+def _adherence_routes(routes: Blueprint, folder: Folder) -> None:
+    @routes.get("/report")
+    def report() -> Response | _Json:
+        from kinerep.adherence.documents import report_csv, report_html
+
+        asked = _Report.model_validate(request.args.to_dict())
+        summary = reports.summary_of(folder, asked.subject, asked.first, asked.last)
+        if asked.format == "json":
+            return summary
+        if asked.format == "csv":
+            return Response(report_csv(summary), mimetype="text/csv")
+        with _drawing:
+            page = report_html(summary)
+        return Response(page, headers={"Content-Security-Policy": DOCUMENT_POLICY})
+
+    @routes.post("/logs")
+    def add_log() -> _Json:
+        saved_s = request.form.get("modified", 0.0, float) / 1000
+        return {"file": reports.add_log(folder, request.args["subject"], *_upload("log"), saved_s)}
+
+    @routes.get("/prescription")
+    def prescription() -> _Json:
+        return reports.prescription_of(folder, request.args["subject"])
+
+    @routes.put("/prescription")
+    def prescribe() -> _Json:
+        edit = _Prescribing.model_validate(request.json)
+        reports.prescribe(folder, request.args["subject"], edit.items, edit.revision)
+        return prescription()

@@ -1,0 +1,36 @@
+// Calls to the studio's server. A failure is an Error with a message fit to show and a `status`.
+
+export function address(route, query = {}) {
+  const given = Object.entries(query).filter(([, value]) => value != null);
+  return `/api/${route}?${new URLSearchParams(given)}`;
+}
+
+export async function request(method, route, query, body) {
+  const options = { method, body };
+  if (body !== undefined && !(body instanceof FormData)) {
+    options.body = JSON.stringify(body);
+    options.headers = { "Content-Type": "application/json" };
+  }
+  let response;
+  try {
+    response = await fetch(address(route, query), options);
+  } catch {
+    throw new Error("The studio is not answering. Start it again with: kinerep studio DATASET");
+  }
+  if (response.ok) return response;
+  const { error } = await response.json().catch(() => ({ error: response.statusText }));
+  throw Object.assign(new Error(error), { status: response.status });
+}
+
+const json = (method) => async (route, query, body) =>
+  (await request(method, route, query, body)).json();
+
+export const get = json("GET");
+export const post = json("POST");
+export const put = json("PUT");
+
+export function formData(fields) {
+  const data = new FormData();
+  for (const [name, value] of Object.entries(fields)) data.append(name, value);
+  return data;
+}

@@ -1,0 +1,36 @@
+// The page's copy of the board's state, kept fresh by polling.
+import { get, post } from "./api.js";
+
+const BUSY_POLL_MS = 100;
+const IDLE_POLL_MS = 2000;
+
+export const board = { name: null, activity: null };
+
+const changes = new EventTarget();
+let timer;
+let asked = 0;
+
+export function watchBoard(listener, signal) {
+  changes.addEventListener("change", listener, { signal });
+  listener();
+}
+
+export async function refreshBoard() {
+  clearTimeout(timer);
+  const turn = ++asked;
+  const state = await get("board").catch(() => ({ name: null, activity: null }));
+  if (turn !== asked) return;
+  Object.assign(board, state);
+  timer = setTimeout(refreshBoard, board.activity ? BUSY_POLL_MS : IDLE_POLL_MS);
+  changes.dispatchEvent(new Event("change"));
+}
+
+export async function command(action, settings = {}) {
+  try {
+    return await post(`board/${action}`, {}, settings);
+  } finally {
+    await refreshBoard();
+  }
+}
+
+refreshBoard();

@@ -1,0 +1,116 @@
+// The page on which one recording is cut into repetitions and labelled.
+import { get, request } from "../api.js";
+import { fill, h } from "../dom.js";
+import { clock } from "../format.js";
+import { axisLegend } from "../parts/canvas.js";
+import { ask, busy, nameField, select } from "../parts/forms.js";
+import { notice } from "../parts/messages.js";
+import { trainDialog } from "../parts/training.js";
+import { waveform } from "../parts/waveform.js";
+import { editorActions } from "./actions.js";
+import { bindKeys, showKeys } from "./keys.js";
+import { labelPanel } from "./label-panel.js";
+import { saving } from "./saving.js";
+import { setList } from "./set-list.js";
+import { nextSuggestion, suggest } from "./spans.js";
+import { EditorState } from "./state.js";
+import { timeline } from "./timeline.js";
+import { videoPanel } from "./video.js";
+
+export async function editorPage(root, { file, dataset }, signal) {
+  const recording = await get("recording", { file });
+  const state = new EditorState(recording, signal);
+  state.searching = !recording.spans.length;
+  const saver = saving(state);
+  const actions = {
+    ...editorActions(state),
+    train: async () => (await saver.save()) && trainDialog(recording.subject),
+  };
+  const problems = h("div", null, recording.warnings.length > 0 && notice("warn", recording.warnings.join(" ")));
+
+  fill(root,
+    h("div", { class: "heading" },
+      h("div", null,
+        h("h1", null, file),
+        h("p", null, personButton(state, dataset),
+          ` · ${clock(recording.duration)} · ${Number(recording.rate.toFixed(1))} Hz`)),
+      h("div", { class: "row" }, saver.status,
+        h("button", { onclick: showKeys }, "Keys"),
+        h("button", { class: "primary", onclick: actions.train }, "Train personal model"))),
+    saver.banner,
+    problems,
+    h("section", { class: "card timeline" }, toolbar(state, actions), timeline(state)),
+    h("div", { class: "panels" }, setList(state, actions), labelPanel(state, actions), videoPanel(state)));
+  // A clicked button must not keep the focus, or Enter would press it again.
+  root.addEventListener("mousedown", (event) => {
+    if (!event.target.closest("button")) return;
+    event.preventDefault();
+    document.activeElement.blur();
+  });
+  bindKeys(actions, signal);
+
+  await loadSignal(state, recording.sensor);
+  if (state.searching) {
+    const found = await get("suggestions", { file }).catch((error) => {
+      problems.append(notice("warn", `Nothing could be suggested. ${error.message}`));
+      return { spans: [] };
+    });
+    state.searching = false;
+    state.show(suggest(state.spans, found.spans), null);
+  }
+  state.select(nextSuggestion(state.spans) ?? state.sets[0] ?? null);
+}
+
+async function loadSignal(state, sensor) {
+  const response = await request("GET", "signal", { file: state.recording.file, sensor });
+  const samples = new Int16Array(await response.arrayBuffer());
+  state.wave = waveform(samples, Number(response.headers.get("Sample-Rate")));
+  state.announce("wave");
+}
+
+function personButton(state, dataset) {
+  const { recording } = state;
+  const button = h("button", { class: "text", title: "Change whose recording this is" }, recording.subject);
+  button.onclick = async () => {
+    const values = await ask("Whose recording is this?",
+      nameField("Person", { name: "subject", value: recording.subject, required: true },
+        dataset.people.map(({ name }) => name)), "Save");
+    if (!values?.subject.trim()) return;
+    button.textContent = recording.subject = values.subject.trim();
+    state.announce("edit");
+  };
+  return button;
+}
+
+function toolbar(state, actions) {
+  const { sensors, sensor } = state.recording;
+  const tool = (text, key, action, enabled = () => true) => {
+    const button = h("button", { title: key, onclick: action }, text);
+    const update = () => (button.disabled = !enabled());
+    state.on(["spans", "selection"], update);
+    update();
+    return button;
+  };
+  const chosen = () => state.selection;
+  const changeSensor = ({ target }) => {
+    target.blur();
+    return loadSignal(state, target.value);
+  };
+  return h("div", { class: "toolbar" },
+    h("div", { class: "group" },
+      tool("Add", "A; with Shift, before the selection", ({ shiftKey }) => actions.add(shiftKey)),
+      tool("Split", "S", actions.split, chosen),
+      tool("Merge", "M", actions.merge, chosen),
+      tool("Delete", "Delete", actions.remove, chosen)),
+    h("div", { class: "group" },
+      tool("Undo", "Z", actions.undo, () => state.past.length),
+      tool("Redo", "Y", actions.redo, () => state.future.length)),
+    h("button", { title: "Suggest repetitions wherever nothing is accepted",
+      onclick: ({ target }) => busy(target, actions.suggest) }, "Suggest"),
+    axisLegend(),
+    sensors.length > 1 && select({ "aria-label": "Sensor", onchange: changeSensor }, sensors, sensor),
+    h("div", { class: "group" },
+      tool("−", "Zoom out", actions.zoomOut),
+      tool("+", "Zoom in", actions.zoomIn),
+      tool("Fit", "Show everything", actions.fit)));
+}

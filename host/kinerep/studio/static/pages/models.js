@@ -1,0 +1,63 @@
+// The general model and each person's own.
+import { get } from "../api.js";
+import { board, watchBoard } from "../board.js";
+import { fill, go, h, link } from "../dom.js";
+import { ask, busy } from "../parts/forms.js";
+import { emptyState, heading, notice, toast } from "../parts/messages.js";
+import { figuresTable, pushModel, trainDialog } from "../parts/training.js";
+
+export async function modelsPage(root, { dataset }, signal) {
+  const labelled = dataset.people
+    .filter(({ recordings }) => recordings.some(({ exercises }) => exercises.length))
+    .map(({ name }) => name);
+  const { general, personal } = await get("models");
+  const models = new Map(personal.map((model) => [model.subject, model]));
+  if (!labelled.length && !general && !models.size) {
+    return fill(root, emptyState("Nothing to train on yet",
+      "Open a recording and label some repetitions. Five of each kind are enough for a personal model.",
+      h("a", { class: "button primary", href: link("people") }, "Go to people")));
+  }
+  const refresh = () => signal.aborted || go("models");
+
+  async function pool() {
+    const people = await ask("Pool into the general model", [
+      h("p", { class: "muted" }, "It learns from the accepted labels of the people that you tick."),
+      h("div", { class: "ticks" }, labelled.map((name, index) =>
+        h("label", { class: "check" }, h("input", { type: "checkbox", name: index, checked: true }), name))),
+    ], "Train", (ticked) => Object.keys(ticked).map((index) => labelled[index]));
+    if (people) await trainDialog(null, { people }).then(refresh);
+  }
+
+  function card(subject, model, train, absent) {
+    const onBoard = h("span", { class: "badge good" }, "On the board");
+    watchBoard(() => (onBoard.hidden = !model?.hash || board.model_hash !== model.hash), signal);
+    const push = h("button", { onclick: async () => {
+      if (await busy(push, () => pushModel(subject))) toast("The model is now running on the board.");
+    } }, "Push to the board");
+    return h("section", { class: "card stack model" },
+      h("div", { class: "heading" }, h("h2", null, subject ?? "General model"), onBoard),
+      !model ? h("p", { class: "muted" }, absent) : model.problem ? notice("bad", model.problem) : details(model),
+      h("div", { class: "row" },
+        h("button", { class: model ? "" : "primary", onclick: train }, model ? "Train again" : "Train"),
+        model && !model.problem && push));
+  }
+
+  fill(root,
+    heading("Models", "A personal model starts from the general one where there is one, and fits one person."),
+    h("div", { class: "cards" },
+      card(null, general, pool,
+        "Pool people's labels into one model. It suggests labels for new people, and their personal models start from it."),
+      [...new Set([...models.keys(), ...labelled])].map((name) =>
+        card(name, models.get(name), () => trainDialog(name).then(refresh), "No personal model yet."))));
+}
+
+function details(model) {
+  const fact = (name, values) => values.length > 0 && [h("dt", null, name), h("dd", null, values.join(", "))];
+  return [
+    h("dl", { class: "facts" },
+      fact("Exercises", model.exercises), fact("Faults", model.faults), fact("Sensors", model.sensors),
+      fact("People", model.people),
+      fact("File", [`${model.file} (${(model.bytes / 1024).toFixed(1)} KB on the board)`])),
+    figuresTable(model),
+  ];
+}

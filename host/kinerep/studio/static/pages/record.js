@@ -1,0 +1,113 @@
+// Records from the board, with a live plot and optionally the webcam.
+import { formData, post } from "../api.js";
+import { board, command, watchBoard } from "../board.js";
+import { fill, go, h } from "../dom.js";
+import { clock } from "../format.js";
+import { axisLegend, surface } from "../parts/canvas.js";
+import { needBoard } from "../parts/connect.js";
+import { busy, nameField } from "../parts/forms.js";
+import { heading, notice, toast } from "../parts/messages.js";
+import { drawScale, drawWaveform, waveform } from "../parts/waveform.js";
+import { webcam } from "../parts/webcam.js";
+
+const SHOWN_S = 10;
+
+export function recordPage(root, { dataset, subject }, signal) {
+  const camera = webcam();
+  const plot = surface({ class: "live-plot", role: "img", "aria-label": "Live acceleration" }, drawPlot, signal);
+  const elapsed = h("b", { class: "elapsed" });
+  const button = h("button");
+  const problem = h("div");
+  const film = h("input", { type: "checkbox", onchange: async () => {
+    if (!film.checked) return camera.close();
+    film.checked = false;
+    await camera.open();
+    film.checked = true;
+  } });
+  const fields = h("fieldset", { class: "stack" },
+    nameField("Person", { name: "subject", required: true, value: subject }, dataset.people.map(({ name }) => name)),
+    nameField("Exercise", { name: "exercise", required: true }, dataset.exercises,
+      "Do correct repetitions and each fault, at least five of each, with a rest between sets."),
+    h("label", { class: "check" }, film, "Film with the webcam"));
+  const form = h("form", { class: "card" }, fields, camera.preview, button);
+
+  async function start() {
+    const values = Object.fromEntries(new FormData(form));
+    if (!(await needBoard())) return;
+    const filmedFrom = await camera.start();
+    await command("record", values).catch(async (error) => {
+      await camera.stop();
+      throw error;
+    });
+    follow(filmedFrom);
+  }
+
+  // Sees the recording through to its end, even if the user goes to another page meanwhile.
+  function follow(filmedFrom) {
+    const ended = new AbortController();
+    // Samples only ever arrive late, so the earliest estimate of the first one's time is the best.
+    let firstSample = Infinity;
+    following = true;
+    watchBoard(async () => {
+      if (board.activity === "recording") {
+        if (board.capture.seconds) {
+          firstSample = Math.min(firstSample, performance.now() / 1000 - board.capture.seconds);
+        }
+        return;
+      }
+      ended.abort();
+      following = false;
+      const { file, warnings = [] } = board.capture ?? {};
+      const video = await camera.stop();
+      if (signal.aborted) camera.close();
+      if (!file) return;
+      if (video) {
+        const offset = Number.isFinite(firstSample) ? (firstSample - filmedFrom).toFixed(2) : 0;
+        await post("video", { file }, formData({ video, offset }));
+      }
+      if (warnings.length) toast(warnings.join("\n"), "bad");
+      if (!signal.aborted) go("recording", { file });
+    }, ended.signal);
+  }
+
+  let following = false;
+  form.onsubmit = (event) => {
+    event.preventDefault();
+    return busy(button, board.activity === "recording" ? () => command("stop") : start);
+  };
+  signal.addEventListener("abort", () => following || camera.close());
+  addEventListener("beforeunload", (event) => following && event.preventDefault(), { signal });
+  if (board.activity === "recording") follow(null);
+
+  watchBoard(() => {
+    const recording = board.activity === "recording";
+    fields.disabled = recording;
+    button.className = recording ? "danger" : "primary";
+    const text = recording ? "Stop and label" : "Start recording";
+    if (button.textContent !== text) button.textContent = text;
+    elapsed.textContent = clock(recording ? board.capture.seconds : 0);
+    if (problem.textContent !== (board.problem ?? "")) fill(problem, board.problem ? notice("bad", board.problem) : null);
+    plot.redraw();
+  }, signal);
+
+  fill(root,
+    heading("Record", "Fix the sensor where it will be worn, and the same way up each time."),
+    problem,
+    h("div", { class: "beside" }, form,
+      h("section", { class: "card" }, h("header", null, elapsed, axisLegend()), plot.canvas)));
+}
+
+function drawPlot(pen, width, height) {
+  const { recent = [], rate } = board.activity === "recording" ? board.capture : {};
+  const wave = waveform(Int16Array.from(recent), rate);
+  const box = { top: 0, width, height };
+  Object.assign(wave, { bottom: Math.min(wave.bottom, -1250), top: Math.max(wave.top, 1250) });
+  drawScale(pen, wave, box);
+  if (recent.length) {
+    const end = recent.length / 3 / rate;
+    return drawWaveform(pen, wave, { start: end - SHOWN_S, end }, box);
+  }
+  pen.textAlign = "center";
+  pen.fillText("The signal appears here while you record.", width / 2, height * 0.4);
+  pen.textAlign = "left";
+}

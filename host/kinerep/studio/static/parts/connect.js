@@ -1,0 +1,43 @@
+// The dialog that connects a board, real or emulated.
+import { get } from "../api.js";
+import { board, command } from "../board.js";
+import { h } from "../dom.js";
+import { ask, field, select } from "./forms.js";
+
+const EMULATED = "";
+const UNCHOSEN = "?";
+
+// Resolves to whether a board is connected, asking for one if need be.
+export async function needBoard() {
+  if (!board.name) await chooseBoard();
+  return Boolean(board.name);
+}
+
+export async function chooseBoard() {
+  if (board.name) {
+    const text = board.activity === "recording"
+      ? "It is recording. What has come so far will be kept."
+      : "It is ready to record, to take a model and to give live feedback.";
+    return ask(board.name, h("p", null, text), "Disconnect", () => command("disconnect"));
+  }
+  const [{ ports }, dataset] = await Promise.all([get("ports"), get("dataset")]);
+  const files = dataset.people.flatMap((person) => person.recordings.map(({ file }) => file));
+  const replay = field("Movement",
+    select({ name: "replay" }, [["", "Synthetic practice session"], ...files, ...dataset.unlisted]),
+    "The emulated board runs the real firmware, and its sensor replays this.");
+  const options = [...ports.map(({ port, name }) => [port, name]), [EMULATED, "Emulated board"]];
+  const port = select({ name: "port" }, options);
+  // Opening a port writes to whatever is on it, so one that was merely found is never the default.
+  if (ports.length && !ports[0].named) {
+    port.prepend(h("option", { value: UNCHOSEN, disabled: true }, "Choose…"));
+    port.value = UNCHOSEN;
+  }
+  port.onchange = () => {
+    replay.hidden = port.value !== EMULATED;
+    port.setCustomValidity(port.value === UNCHOSEN ? "Choose a board." : "");
+  };
+  port.onchange();
+  const hint = ports.length ? null : "No serial port was found. Plug a board in and open this again.";
+  return ask("Connect a board", [field("Board", port, hint), replay], "Connect",
+    (values) => command("connect", values));
+}

@@ -1,0 +1,73 @@
+// Trains a model, shows how it does, and pushes it to the board.
+import { post } from "../api.js";
+import { board, command } from "../board.js";
+import { fill, go, h } from "../dom.js";
+import { percent } from "../format.js";
+import { needBoard } from "./connect.js";
+import { busy, field, openDialog, select } from "./forms.js";
+import { notice, waiting } from "./messages.js";
+
+export function figuresTable({ figures, method }) {
+  const compared = figures.some(({ before }) => before != null);
+  const number = (text) => h("td", { class: "number" }, text);
+  return [
+    figures.length > 0 && h("table", { class: "figures" },
+      compared && h("thead", null, h("tr", null, h("th"),
+        h("th", { class: "number" }, "General"), h("th", { class: "number" }, "Personal"))),
+      h("tbody", null, figures.map(({ meaning, before, value }) =>
+        h("tr", null, h("td", null, meaning), compared && number(percent(before)), number(h("b", null, percent(value))))))),
+    h("small", null, method),
+  ];
+}
+
+// Resolves to whether the model is now on the board.
+export async function pushModel(subject) {
+  if (!(await needBoard())) return false;
+  await command("push", { subject });
+  return true;
+}
+
+// With no subject, trains the general model from the labels of `people`.
+export function trainDialog(subject, settings = {}) {
+  const body = h("div", { class: "stack" });
+  const dialog = openDialog(subject ? `Personal model for ${subject}` : "General model", body);
+  const close = h("button", { onclick: () => dialog.close() }, "Close");
+
+  async function train(choices) {
+    fill(body, waiting("Training, then testing on what was kept aside…"));
+    let model;
+    try {
+      model = await post("models", {}, { subject, ...settings, ...choices });
+    } catch (error) {
+      return fill(body, notice("bad", error.message), h("div", { class: "row end" }, close));
+    }
+    const outcome = h("div");
+    const actions = h("div", { class: "row end" });
+    const push = h("button", { class: "primary", onclick: () => busy(push, deliver) }, "Push to a board");
+    const live = h("button", { class: "primary", onclick: () => busy(live, async () => {
+      await command("monitor", { subject });
+      go("live");
+    }) }, "Start live feedback");
+    async function deliver() {
+      try {
+        if (!(await pushModel(subject))) return;
+        fill(outcome, notice("good", `Saved as ${model.file}, and now running on the board.`));
+        fill(actions, close, live);
+        live.focus();
+      } catch (error) {
+        fill(outcome, notice("bad", `Saved as ${model.file}, but not pushed. ${error.message}`));
+      }
+    }
+    const sensor = select({ onchange: () => train({ sensors: sensor.value ? [sensor.value] : model.worn }) },
+      [...model.worn, ["", "All of them"]], model.sensors.length > 1 ? "" : model.sensors[0]);
+    fill(outcome, notice("info", `Saved as ${model.file}.`));
+    fill(body, figuresTable(model),
+      model.worn.length > 1 && field("Sensor", sensor, "A board has one accelerometer. Choosing another trains again."),
+      model.warnings.length > 0 && notice("warn", model.warnings.join("\n")),
+      outcome, fill(actions, close, push));
+    if (subject && board.name) await busy(push, deliver);
+  }
+
+  train({});
+  return new Promise((resolve) => dialog.addEventListener("close", resolve));
+}

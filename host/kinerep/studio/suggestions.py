@@ -1,0 +1,67 @@
+"""Sets and repetitions for the user to review."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from kinerep.adherence.prescription import exercise_key
+from kinerep.counting.propose import ProposedSet, propose
+from kinerep.model import Model
+from kinerep.recordings.label import CORRECT
+from kinerep.recordings.recording import Recording
+from kinerep.studio.catalogue import names_for
+from kinerep.studio.folder import Folder
+from kinerep.studio.models import exercises_of, model_for, serves
+from kinerep.studio.signals import open_recording
+from kinerep.studio.spans import EXERCISE, EditedSpan, is_placeholder
+
+
+def suggested_spans(folder: Folder, file: str) -> list[EditedSpan]:
+    """What the person's model finds, and wherever that is nothing, whatever repeats."""
+    recording, rows = open_recording(folder, file)
+    subject, usual = names_for(file, rows)
+    stated = next((row.extra.get(EXERCISE) for row in rows if is_placeholder(row)), None)
+    known = _recognised(recording, model_for(folder, subject), stated, names_for(file, [])[1])
+    new = [
+        found
+        for found in propose(recording)
+        if all(found.end <= other.start or other.end <= found.start for other in known)
+    ]
+    spans, reached = [], 0.0
+    for found in sorted(known + new, key=lambda found: found.start):
+        for span in _spans(found, found.exercise or usual):
+            span.start, span.end = max(span.start, reached), min(span.end, recording.duration_s)
+            if span.start < span.end:
+                spans.append(span)
+                reached = span.end
+    return spans
+
+
+def _recognised(
+    recording: Recording, model: Model | None, stated: str | None, guessed: str
+) -> list[ProposedSet]:
+    if model is None or model.counter is None or not serves(recording, model.sensors):
+        return []
+    labels = {exercise_key(label): label for label in exercises_of(model.labels)}
+    exercise = labels.get(exercise_key(stated or guessed))
+    return [] if stated and not exercise else propose(recording, model, exercise=exercise)
+
+
+def _spans(found: ProposedSet, exercise: str) -> Iterator[EditedSpan]:
+    if not found.reps:
+        yield EditedSpan(
+            start=found.start, end=found.end, exercise=exercise, reps=0, suggested=True
+        )
+        return
+    # The repetitions of a set touch in labels.csv, so each takes half of a pause beside it.
+    joins = [round((a.end + b.start) / 2, 3) for a, b in pairwise(found.reps)]
+    edges = [found.reps[0].start, *joins, found.reps[-1].end]
+    for repetition, (start, end) in zip(found.reps, pairwise(edges), strict=True):
+        yield EditedSpan(
+            start=start,
+            end=end,
+            exercise=exercise,
+            reps=1,
+            technique=repetition.technique or CORRECT,
+            suggested=True,
+            certainty=round(repetition.certainty, 3) if repetition.technique else None,
+        )

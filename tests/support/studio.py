@@ -1,0 +1,95 @@
+"""A studio on a folder of the test's own, and a browser to use it with."""
+
+import logging
+import subprocess
+import sys
+import threading
+from contextlib import closing, contextmanager
+from unittest.mock import patch
+
+import pytest
+
+from kinerep.recordings.write import save_recording
+from kinerep.studio.app import create_app
+from kinerep.studio.board import Board
+from kinerep.studio.folder import Folder
+from kinerep.studio.practice import practice_session
+from support.tools import need
+
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--use-fake-device-for-media-stream",
+    "--use-fake-ui-for-media-stream",
+]
+
+
+def make_dataset(folder, labels=None, files=("a.csv",)):
+    """Copies of the practice session, with these rows of labels.csv."""
+    for name in files:
+        save_recording(folder / name, practice_session())
+    if labels is not None:
+        header = (
+            "" if labels.startswith("file") else "file,subject,exercise,start,end,reps,technique\n"
+        )
+        (folder / "labels.csv").write_text(header + labels, encoding="utf-8")
+    return folder
+
+
+def client_for(root):
+    folder = Folder(root.resolve())
+    return create_app(folder, Board(folder)).test_client()
+
+
+@contextmanager
+def serving(root, speed=1.0, port=None, attached=()):
+    """The address of a studio in this process, whose emulated board runs at ``speed``.
+
+    It finds the ``attached`` ports, and never those of this computer.
+    """
+    from werkzeug.serving import make_server
+
+    logging.getLogger("werkzeug").setLevel(logging.WARNING)
+    folder = Folder(root.resolve())
+    with (
+        patch("kinerep.studio.board.attached_ports", return_value=attached),
+        closing(Board(folder, port, speed)) as board,
+    ):
+        server = make_server("127.0.0.1", 0, create_app(folder, board), threaded=True)
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.port}/"
+        finally:
+            server.shutdown()
+
+
+@contextmanager
+def studio_process(root):
+    """The real command, as (process, address)."""
+    command = [sys.executable, "-m", "kinerep", "studio", root, "--listen", "0", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process, process.stdout.readline().strip()
+        finally:
+            process.kill()
+
+
+@contextmanager
+def chromium():
+    path = need("chromium")
+    playwright = pytest.importorskip("playwright.sync_api")
+    playwright.expect.set_options(timeout=120_000)
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
+
+
+def name_fault(page, name):
+    """Label the selection with a new fault, by keyboard."""
+    page.keyboard.press("n")
+    page.locator("dialog input").fill(name)
+    page.keyboard.press("Enter")
+    page.locator("dialog").wait_for(state="detached")
