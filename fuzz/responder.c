@@ -1,5 +1,9 @@
 /* A libFuzzer harness for the frame decoder and the responder. The environment variable KR_TABLE
- * names a model in table form.
+ * names a model in table form, as `Model.table()` gives it.
+ *
+ *     clang -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -Icsrc -Idevice \
+ *         fuzz/responder.c device/kr_responder.c $(find csrc -name '*.c')
+ *     KR_TABLE=table ./a.out -max_total_time=600
  *
  * The input is a list of pieces: a kind, a length, then that many bytes. A kind below 8 sends them
  * as a request with a right checksum, which random bytes would never have; any other sends them raw.

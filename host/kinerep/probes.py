@@ -67,6 +67,8 @@ def probe_features(model: Model) -> NDArray[np.int16]:
     else:
         rows += [*(_HIGH * np.eye(width)), *(_LOW * np.eye(width))]
         rows += [*np.where(classifier.layers[0].weights > 0, _HIGH, _LOW)]
+        if len(classifier.layers) > 1:  # An error in a hidden unit's bias shows only by rounding.
+            rows += [*rng.integers(-300, 600, (400, width))]
     for label in range(classifier.classes):
         rows.append(_winner(classifier, label, np.array(rows), rng))
     return np.array(rows).astype(np.int16)

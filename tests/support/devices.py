@@ -9,8 +9,11 @@ from kinerep import native
 from kinerep.firmware.emulate import emulate
 from kinerep.link.device import connect
 from kinerep.recordings.recording import Recording
+from kinerep.recordings.write import save_recording
+from kinerep.running import run
 from kinerep.trace import first_difference
 from support.random_models import random_model
+from support.signals import workout
 
 BOARDS = ("microbit", "microbit_v2", "stm32f405", "hifive1")
 QEMU = {
@@ -35,6 +38,12 @@ def wander(seconds=12, rate_hz=50.0):
     steps = np.random.default_rng(1).normal(0, 0.03, (int(seconds * rate_hz), 1, 3))
     acceleration = (np.sin(steps.cumsum(axis=0)) + np.array([0, 0, 1])).astype(np.float32)
     return Recording("wander.csv", rate_hz, ("s0",), acceleration)
+
+
+def save_curls(path):
+    """A short recording that the readers accept. Returns how many windows `built_in` gives."""
+    save_recording(path, workout(0, ("curl",), reps=3, rest=3)[0])
+    return len(run(built_in(), path).windows)
 
 
 @contextmanager
