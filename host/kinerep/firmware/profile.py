@@ -98,5 +98,5 @@ def measure_model(
 ) -> Measurement:
     """The exported model's cost over samples at ``input_rate``."""
     header = model_header(model, name="model", form=form, input_rate=input_rate)
-    files = {**library_files(), "model.h": header, "caller.c": _CALLER}
+    files: dict[str, bytes | str] = {**library_files(), "model.h": header, "caller.c": _CALLER}
     return measure(files, samples_mg, board, cc=cc, flags=flags, emulator=emulator)

@@ -33,6 +33,10 @@ def _uart(machine: Machine, wired: Callable[[], bool]) -> None:
             machine.fault("it enabled UART0 without its pins or the crystal")
         machine.check_baud(_CLOCK_HZ / (uart[0x18] + 1))
 
+    def send(byte: int) -> None:
+        if uart[0x08]:
+            machine.send_byte(byte)
+
     uart = machine.map(
         0x10013000,
         reads={
@@ -42,7 +46,7 @@ def _uart(machine: Machine, wired: Callable[[], bool]) -> None:
             ),
             0x14: lambda: machine.byte_waiting() << 1,
         },
-        writes={0x00: lambda b: uart[0x08] and machine.send_byte(b), 0x08: enable, 0x0C: enable},
+        writes={0x00: send, 0x08: enable, 0x0C: enable},
     )
     plic = machine.map(0x0C000000, size=0x201000)
     machine.listening = lambda: bool(

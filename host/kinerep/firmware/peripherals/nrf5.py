@@ -68,7 +68,7 @@ class _Twi:
                 0x000: lambda value: self._start(read=True),
                 0x008: lambda value: self._start(read=False),
                 0x014: lambda value: self._stop(),
-                0x020: lambda value: self._state == "suspended" and self._receive(),
+                0x020: lambda value: self._receive() if self._state == "suspended" else None,
                 _TXD: self._send,
             },
         )

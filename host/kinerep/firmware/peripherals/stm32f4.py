@@ -38,10 +38,14 @@ def _usart(machine: Machine, enabled: Callable[[int], bool], wired: Callable[[],
             machine.fault("it enabled USART1 without its clock, its pins or both directions")
         machine.check_baud(_CLOCK_HZ / max(usart[0x08], 1))
 
+    def send(byte: int) -> None:
+        if usart[0x0C]:
+            machine.send_byte(byte)
+
     usart = machine.map(
         0x40011000,
         reads={0x00: lambda: 0xC0 | machine.byte_waiting() << 5, 0x04: machine.take_byte},
-        writes={0x04: lambda byte: usart[0x0C] and machine.send_byte(byte), 0x0C: control},
+        writes={0x04: send, 0x0C: control},
     )
     machine.listening = lambda: enabled(37) and bool(usart[0x0C] & 1 << 5)
 
