@@ -12,7 +12,7 @@
 #define STRONG_FULL 12800
 #define WEAK_LEVEL 32
 #define WEAK_CAP 100
-#define WEAK_SEARCH 5000
+#define WEAK_SEARCH 6500
 #define WEAK_FULL 7000
 #define PRESCRIBED_ACTIVE 200
 
@@ -24,8 +24,7 @@
 
 #define WEAK_EXTRA_CYCLES 2
 #define SEARCH_TICKS 16
-#define RETRY_TICKS 36
-#define STILL_TICKS 60
+#define RETRY_TICKS 56
 #define REST_TICKS 80 /* With two repetitions' time, ends a set; doubled while active. */
 #define HOLD_TICKS 60
 #define STRIDE_TICKS 40 /* Cycles slower than this are not tested for walking. */
@@ -103,7 +102,8 @@ static void begin_search(const kr_tracker *tracker, uint8_t label)
     counter->attempted = counter->frames;
     counter->cursor = counter->rule.shortest;
     counter->sum = counter->lags = 0;
-    counter->phase = KR_TIMING;
+    counter->phase = kr_history_moves(counter) ? KR_TIMING : KR_IDLE;
+    counter->caught_up = false;
 }
 
 /* How many of the newest cycles are joined by links of at least the rule's likeness + `more`. */
@@ -117,7 +117,7 @@ static int32_t chain(const kr_counter *counter, int32_t more)
 }
 
 /* Opens a set if the newest cycles make one. Less evidence takes more of them. */
-static void try_opening(const kr_tracker *tracker)
+static KR_NOINLINE void try_opening(const kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
     const kr_rule *rule = &counter->rule;
@@ -148,7 +148,7 @@ static void try_opening(const kr_tracker *tracker)
 
 /* Accepts the newest cycle if it is like the set. Doubtful cycles before it then count as well;
  * those that no repetition follows, such as putting a weight down, never do. */
-static void try_accepting(const kr_tracker *tracker)
+static KR_NOINLINE void try_accepting(const kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
     kr_shape *typical = &counter->typical;
@@ -186,14 +186,17 @@ static void follow(const kr_tracker *tracker)
             counter->phase = KR_IDLE;
         if (counter->queued)
             try_opening(tracker);
+        counter->caught_up = !counter->due;
     } else if (counter->finishing ||
                ticks_since(counter, counter->set_end + 2 * counter->pace) >
                    (counter->active >= STRONG_LEVEL ? 2 * REST_TICKS : REST_TICKS)) {
         counter->phase = KR_CLOSING;
+    } else {
+        counter->caught_up = true;
     }
 }
 
-static void report(const kr_tracker *tracker)
+static KR_NOINLINE void report(const kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
     kr_event *event = &counter->event;
@@ -236,7 +239,7 @@ static void report(const kr_tracker *tracker)
     counter->pause = EVENT_TICKS;
 }
 
-static void step(const kr_tracker *tracker)
+static KR_NOINLINE void step(const kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
     if (counter->phase == KR_TIMING) {
@@ -246,7 +249,7 @@ static void step(const kr_tracker *tracker)
     } else if (counter->phase <= KR_COUNTING && !counter->due) {
         follow(tracker);
     }
-    if (counter->phase >= KR_COUNTING && !counter->pause)
+    if (counter->phase >= KR_COUNTING && !counter->pause && !counter->caught_up)
         report(tracker);
 }
 
@@ -314,7 +317,7 @@ static void consider_searching(const kr_tracker *tracker)
         (counter->strong >= STRONG_SEARCH && counter->active >= STRONG_LEVEL)) {
         uint8_t label = likeliest(tracker, false);
         bool afresh = counter->phase == KR_IDLE || label != counter->label;
-        if (label != KR_NONE && ticks_since(counter, counter->moved) < STILL_TICKS &&
+        if (label != KR_NONE &&
             ticks_since(counter, counter->attempted) >= (afresh ? SEARCH_TICKS : RETRY_TICKS) &&
             (counter->phase == KR_IDLE ||
              (counter->phase == KR_PROBING && counter->cursor >= counter->frames)))
@@ -337,10 +340,23 @@ void kr_counter_init(kr_tracker *tracker)
 void kr_counter_tick(kr_tracker *tracker, const int16_t *sample_mg)
 {
     kr_counter *counter = kr_counter_of(tracker);
-    kr_history_add(counter, tracker->model->sensors, sample_mg);
+    unsigned sensors = tracker->model->sensors;
+    if (++counter->filled >> counter->shift) {
+        kr_history_add(counter, sensors, sample_mg);
+        counter->caught_up = false;
+    } else {
+        int8_t *block = counter->blocks;
+        do {
+            int32_t *sums = (int32_t *)(void *)block;
+            sums[0] += *sample_mg++;
+            sums[1] += *sample_mg++;
+            sums[2] += *sample_mg++;
+            block += counter->block_bytes;
+        } while (--sensors);
+    }
     if (counter->pause)
         counter->pause--;
-    if (counter->phase != KR_IDLE)
+    if (counter->phase != KR_IDLE && !counter->caught_up)
         step(tracker);
 }
 
@@ -357,7 +373,7 @@ void kr_counter_window(kr_tracker *tracker)
     } else if (counter->frames > RENUMBER) {
         counter->phase = KR_IDLE;
         counter->frames = counter->seen_since = counter->set_end = counter->capacity;
-        counter->moved = counter->attempted = 0;
+        counter->attempted = 0;
     } else {
         consider_searching(tracker);
     }
@@ -376,6 +392,7 @@ bool kr_counter_next(kr_tracker *tracker, kr_event *event)
     kr_counter *counter = kr_counter_of(tracker);
     while (counter->finishing && !counter->waiting) {
         counter->pause = 0;
+        counter->caught_up = false;
         if (counter->phase == KR_IDLE)
             counter->finishing = false;
         else

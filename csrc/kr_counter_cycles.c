@@ -9,7 +9,7 @@
 #define GAUGE_TICKS 80
 #define GAP_TICKS 20 /* With half a period, the longest pause across which cycles are linked. */
 #define UNLINKED (-999)
-#define POSTURE_WEIGHT 64
+#define POSTURE_WEIGHT 96
 #define POSTURE_SLACK_MG 150
 
 int32_t kr_projection(const kr_counter *counter, int32_t frame)
@@ -36,10 +36,16 @@ static void rewind_to(kr_counter *counter, int32_t frame)
  * keeps the level within 2^23 even if the frames that they need have been overwritten. */
 static int32_t smooth(kr_counter *counter)
 {
-    int32_t frame = counter->cursor++, width = counter->rule.width;
-    counter->slope +=
-        (uint32_t)(kr_projection(counter, frame) - 2 * kr_projection(counter, frame - width) +
-                   kr_projection(counter, frame - 2 * width));
+    const int8_t *axis = counter->rule.axis, *late, *middle, *early;
+    int32_t age = counter->frames - ++counter->cursor, width = counter->rule.width;
+    int32_t oldest = counter->frames - 1 - counter->origin;
+    late = kr_history_aged(counter, age);
+    middle = kr_history_aged(counter, kr_least(age + width, oldest));
+    early = kr_history_aged(counter, kr_least(age + 2 * width, oldest));
+    counter->slope += (uint32_t)((late[0] - 2 * middle[0] + early[0]) * axis[0] +
+                                 (late[1] - 2 * middle[1] + early[1]) * axis[1] +
+                                 (late[2] - 2 * middle[2] + early[2]) * axis[2] +
+                                 (late[3] - 2 * middle[3] + early[3]) * axis[3]);
     counter->sum += counter->slope;
     return counter->level = (int32_t)(counter->sum << 4) >> 8;
 }

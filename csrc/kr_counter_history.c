@@ -3,9 +3,10 @@
 
 #define KNEE 80 /* Steps are four times as large beyond this, 1.28 g, and so reach 4.3 g. */
 #define STILL_STEPS 2
+#define STILL_TICKS 64
 #define DIFFERENCE_POINTS 32
 #define GAIT_POINTS 48
-#define STEP_TICKS 16 /* The slowest step of a walk. */
+#define STEP_TICKS 14 /* The slowest step of a walk. */
 
 static uint32_t root(uint32_t square)
 {
@@ -30,27 +31,29 @@ void kr_copy(void *to, const void *from, size_t size)
         ((volatile uint8_t *)to)[i] = ((const uint8_t *)from)[i];
 }
 
-/* The magnitude less 1,024 mg. A series about 1 g, where it matters most, takes a sixth of the time
- * of a root. It is within 1% from 0.7 g up, and still rises steadily below that. */
-KR_INLINE int32_t lift(uint32_t square)
+/* The magnitude less 1,024 mg, from its square in steps. A series about 1 g, where it matters most,
+ * takes a sixth of the time of a root. It is within 1% from 0.7 g up, and rises steadily below. */
+KR_INLINE int32_t lift(int32_t square)
 {
     int32_t excess, doublings = 0;
-    for (square >>= 10; square >> 11; square >>= 2)
+    for (square >>= 2; square >> 11; square >>= 2)
         doublings++;
-    excess = (int32_t)square - 1024;
+    excess = square - 1024;
     return ((1024 + (excess * (4096 - (excess * (3072 - excess) * 21 >> 16)) >> 13)) << doublings) -
            1024;
 }
 
-/* What rounding drops is carried to the next frame, so a mean of frames is finer than a step. */
-KR_INLINE int8_t quantise(kr_counter *counter, kr_channel *channel, int32_t mg)
+/* Takes the whole steps out of a sum. The rest stays for the next frame, so that a mean of frames
+ * is finer than a step. */
+KR_INLINE int32_t take_steps(int32_t *sum, int32_t added, unsigned bits)
 {
-    int32_t steps = (mg + channel->remainder) >> 4;
-    channel->remainder = (int16_t)((mg + channel->remainder) & 15);
-    if ((uint32_t)(steps - channel->resting + STILL_STEPS) > 2 * STILL_STEPS) {
-        channel->resting = (int16_t)steps;
-        counter->moved = counter->frames;
-    }
+    int32_t total = *sum + added, steps = total >> bits;
+    *sum = (int32_t)((uint32_t)total - ((uint32_t)steps << bits));
+    return steps;
+}
+
+KR_INLINE int8_t compress(int32_t steps)
+{
     if ((uint32_t)(steps + KNEE) > 2 * KNEE) {
         int32_t knee = steps < 0 ? -KNEE : KNEE;
         steps = kr_limit(knee + ((steps - knee) >> 2), 7);
@@ -58,50 +61,55 @@ KR_INLINE int8_t quantise(kr_counter *counter, kr_channel *channel, int32_t mg)
     return (int8_t)steps;
 }
 
-/* Makes a sensor's newest frame of the sums in its channels. */
-static KR_NOINLINE void add_frame(kr_counter *counter, kr_channel *channel)
+/* Makes a sensor's newest frame of its sums and the frame's last tick. No axis exceeds 2^11 steps,
+ * so the square is at most 3 * 2^22. */
+KR_INLINE void add_frame(const kr_counter *counter, int32_t *sums, const int16_t *sample_mg)
 {
-    int8_t *frame = (int8_t *)(channel + KR_CHANNELS) + counter->newest * KR_CHANNELS;
-    uint32_t square = 0; /* At most 3 * 2^30. */
-    for (unsigned index = 0; index < KR_CHANNELS; index++, channel++) {
-        int32_t mg = channel->sum_mg >> counter->shift;
-        channel->sum_mg = 0;
-        square += (uint32_t)(mg * mg);
-        frame[index] = quantise(counter, channel, index < 3 ? mg : lift(square));
-    }
-    if (counter->frames == 1) /* The time before the stream is taken to be like its start. */
-        kr_copy(frame + KR_CHANNELS, frame, (counter->capacity - 1u) * KR_CHANNELS);
+    int8_t *frame = (int8_t *)(sums + KR_CHANNELS) + counter->newest * KR_CHANNELS;
+    unsigned bits = 4u + counter->shift;
+    int32_t steps = take_steps(sums, sample_mg[0], bits), square = steps * steps;
+    frame[0] = compress(steps);
+    steps = take_steps(sums + 1, sample_mg[1], bits);
+    square += steps * steps;
+    frame[1] = compress(steps);
+    steps = take_steps(sums + 2, sample_mg[2], bits);
+    square += steps * steps;
+    frame[2] = compress(steps);
+    frame[3] = compress(take_steps(sums + 3, lift(square), 4));
 }
 
 void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample_mg)
 {
     int8_t *block = counter->blocks;
-    if (++counter->filled >> counter->shift) {
-        counter->filled = 0;
-        if (counter->frames++ && ++counter->newest == counter->capacity)
-            counter->newest = 0;
-    }
+    counter->filled = 0;
+    if (counter->frames++ && ++counter->newest == counter->capacity)
+        counter->newest = 0;
     do {
-        kr_channel *channels = (kr_channel *)(void *)block;
-        channels[0].sum_mg += *sample_mg++;
-        channels[1].sum_mg += *sample_mg++;
-        channels[2].sum_mg += *sample_mg++;
-        if (!counter->filled)
-            add_frame(counter, channels);
+        int8_t *first = block + kr_block_bytes(0);
+        add_frame(counter, (int32_t *)(void *)block, sample_mg);
+        if (counter->frames == 1) /* The time before the stream is taken to be like its start. */
+            kr_copy(first + KR_CHANNELS, first, (counter->capacity - 1u) * KR_CHANNELS);
         block += counter->block_bytes;
+        sample_mg += 3;
     } while (--sensors);
 }
 
-/* A frame that is not held reads as the nearest that is. */
+/* Whether any channel has changed by more than noise in the last seconds. */
+bool kr_history_moves(const kr_counter *counter)
+{
+    const int8_t *newest = kr_history_at(counter, counter->frames - 1);
+    for (int32_t age = STILL_TICKS >> counter->shift; age; age--) {
+        const int8_t *frame = kr_history_at(counter, counter->frames - 1 - age);
+        for (int j = 0; j < KR_CHANNELS; j++)
+            if (kr_distance(frame[j], newest[j]) > STILL_STEPS)
+                return true;
+    }
+    return false;
+}
+
 const int8_t *kr_history_at(const kr_counter *counter, int32_t frame)
 {
-    int32_t age = counter->frames - 1 - frame, index = counter->newest;
-    if (age > 0) {
-        index -= kr_least(age, counter->capacity - 1);
-        if (index < 0)
-            index += counter->capacity;
-    }
-    return (const int8_t *)counter + counter->base + index * KR_CHANNELS;
+    return kr_history_aged(counter, counter->frames - 1 - frame);
 }
 
 /* Over `frames` rounded down to 1, 2, 4, 8 or 16. Each mean is within 2,048 mg of zero. */

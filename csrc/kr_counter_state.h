@@ -54,13 +54,6 @@ typedef struct {
     int8_t form[KR_SHAPE_POINTS * KR_CHANNELS];
 } kr_shape;
 
-/* Turns one channel's ticks into frames. */
-typedef struct {
-    int32_t sum_mg;
-    int16_t remainder;
-    int16_t resting; /* Its value when it last moved. */
-} kr_channel;
-
 enum {
     KR_IDLE,
     KR_TIMING,  /* Seeking the period of the newest movement, */
@@ -90,6 +83,7 @@ typedef struct {
     bool announced;
     bool waiting; /* `event` has not been taken. */
     bool finishing;
+    bool caught_up; /* There is nothing to do before the next frame. */
 
     uint16_t capacity; /* Frames of history for each sensor. */
     uint16_t newest;   /* Where in it the newest frame is. */
@@ -115,7 +109,6 @@ typedef struct {
     int32_t start;
     int32_t turn;
     int32_t attempted; /* When the search began. */
-    int32_t moved;
     int32_t seen_since;
     int32_t set_start;
     int32_t set_end; /* Also of the previous set, which no new one may overlap. */
@@ -126,7 +119,7 @@ typedef struct {
     kr_shape latest;
     kr_shape typical;
     kr_cycle queue[KR_QUEUE];
-    /* For each sensor a block: its channels, then its history. Then the evidence for each label,
+    /* For each sensor a block: the sums of its next frame, then its history. Then the evidence for each label,
      * and for technique the last repetition's features and the wearer's range in each label. */
     int8_t blocks[];
 } kr_counter;
@@ -167,12 +160,23 @@ KR_INLINE unsigned kr_repetition_features(const kr_model *model)
 
 KR_INLINE size_t kr_block_bytes(size_t capacity)
 {
-    return KR_CHANNELS * (sizeof(kr_channel) + capacity);
+    return KR_CHANNELS * (sizeof(int32_t) + capacity);
 }
 
 KR_INLINE void kr_read_sensor(kr_counter *counter, unsigned sensor)
 {
     counter->base = (uint16_t)(sizeof *counter + sensor * counter->block_bytes + kr_block_bytes(0));
+}
+
+/* A frame of the sensor being read. One that is not held reads as the nearest that is. */
+KR_INLINE const int8_t *kr_history_aged(const kr_counter *counter, int32_t age)
+{
+    int32_t index = counter->newest, capacity = counter->capacity;
+    if ((uint32_t)age >= (uint32_t)capacity)
+        age = age < 0 ? 0 : capacity - 1;
+    if ((index -= age) < 0)
+        index += capacity;
+    return (const int8_t *)counter + counter->base + index * KR_CHANNELS;
 }
 
 KR_INLINE kr_evidence *kr_evidences(kr_counter *counter, const kr_model *model)
@@ -186,6 +190,7 @@ KR_INLINE int16_t *kr_measures(kr_counter *counter, const kr_model *model)
 }
 
 /* kr_counter_history.c */
+bool kr_history_moves(const kr_counter *counter);
 void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample_mg);
 const int8_t *kr_history_at(const kr_counter *counter, int32_t frame);
 void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, int16_t *mean_mg);

@@ -35,8 +35,8 @@ SENSOR_FEATURES = (
 SET_DETAILS = ("period", "amplitude")
 REPETITION_DETAILS = (*SET_DETAILS, "likeness", "margin")
 
-_FIXED_STATE_BYTES = 336  # sizeof(kr_counter)
-_CHANNELS_BYTES = 32
+_FIXED_STATE_BYTES = 332  # sizeof(kr_counter)
+_SUMS_BYTES = 16
 _VECTORS = ("weights", "mean", "spread")
 
 
@@ -121,7 +121,7 @@ class Counter:
     def memory_words(self, model: Model) -> int:
         sensors = len(model.sensors)
         judging = feature_count(sensors) + len(self.rules) if model.techniques else 0
-        history = sensors * (4 * self.capacity + _CHANNELS_BYTES)
+        history = sensors * (4 * self.capacity + _SUMS_BYTES)
         return (_FIXED_STATE_BYTES + history + 4 * len(self.rules) + 2 * judging + 3) // 4
 
     def calls(self) -> dict[str, str | None]:

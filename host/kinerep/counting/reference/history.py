@@ -1,6 +1,5 @@
 """Frames of a whole stream, read as far back as the device remembers (kr_counter_history.c)."""
 
-from bisect import bisect_right
 from math import isqrt
 
 import numpy as np
@@ -10,9 +9,10 @@ Integers = NDArray[np.int64]
 
 _KNEE = 80
 _STILL_STEPS = 2
+_STILL_TICKS = 64
 _DIFFERENCE_POINTS = 32
 _GAIT_POINTS = 48
-_STEP_TICKS = 16
+_STEP_TICKS = 14
 
 
 class History:
@@ -21,20 +21,16 @@ class History:
     def __init__(self, ticks_mg: NDArray[np.int16], shift: int, capacity: int) -> None:
         count, self.sensors = len(ticks_mg) >> shift, ticks_mg.shape[1] // 3
         grouped = ticks_mg[: count << shift].reshape(count, 1 << shift, self.sensors, 3)
-        mg = grouped.sum(axis=1, dtype=np.int64) >> shift
-        magnitude = lift((mg**2).sum(axis=2))
-        # Carrying each remainder forward is the same as rounding the running total.
-        steps = np.diff(np.dstack([mg, magnitude]).cumsum(axis=0) >> 4, axis=0, prepend=0)
+        steps = _steps(grouped.sum(axis=1, dtype=np.int64), 4 + shift)
+        steps = np.dstack([steps, _steps(lift((steps**2).sum(axis=2)), 4)])
         within = steps.clip(-_KNEE, _KNEE)
         self._frames: Integers = (within + ((steps - within) >> 2)).clip(-128, 127)
-        self._moves = _moves(steps.reshape(count, 4 * self.sensors))
         self.shift, self.capacity = shift, capacity
         self.now = self.sensor = 0
 
-    @property
-    def moved(self) -> int:
-        """The value of ``now`` when any channel last moved."""
-        return self._moves[bisect_right(self._moves, self.now) - 1]
+    def moves(self) -> bool:
+        frames = self.at(self.now - 1 - np.arange(1 + (_STILL_TICKS >> self.shift)))
+        return bool(np.abs(frames - frames[0]).max() > _STILL_STEPS)
 
     def at(self, frames: ArrayLike) -> Integers:
         held = np.maximum(np.minimum(frames, self.now - 1), max(self.now - self.capacity, 0))
@@ -60,22 +56,16 @@ class History:
 
 
 def lift(squares: Integers) -> Integers:
-    """About the magnitude less 1,024 mg."""
-    doublings = np.maximum(np.frexp(squares)[1] - 20, 0) // 2
-    excess = (squares >> (10 + 2 * doublings)) - 1024
+    """About the magnitude less 1,024 mg, from its square in steps."""
+    doublings = np.maximum(np.frexp(squares)[1] - 12, 0) // 2
+    excess = (squares >> (2 + 2 * doublings)) - 1024
     series = excess * (4096 - (excess * (3072 - excess) * 21 >> 16)) >> 13
     return ((1024 + series) << doublings) - 1024
 
 
-def _moves(steps: Integers) -> list[int]:
-    moves = {0}
-    for channel in steps.T.tolist():
-        resting = 0
-        for made, value in enumerate(channel, 1):
-            if abs(value - resting) > _STILL_STEPS:
-                resting = value
-                moves.add(made)
-    return sorted(moves)
+def _steps(sums: Integers, bits: int) -> Integers:
+    """Carrying each remainder forward is the same as rounding the running total."""
+    return np.diff(sums.cumsum(axis=0) >> bits, axis=0, prepend=0)
 
 
 def rescale(vector: Integers, length: int) -> tuple[Integers, int]:

@@ -22,7 +22,7 @@ _STRONG_OPEN = 6000
 _STRONG_FULL = 12800
 _WEAK_LEVEL = 32
 _WEAK_CAP = 100
-_WEAK_SEARCH = 5000
+_WEAK_SEARCH = 6500
 _WEAK_FULL = 7000
 _PRESCRIBED_ACTIVE = 200
 _TO_OPEN = 40
@@ -31,8 +31,7 @@ _TO_PRECEDE = -80
 _TO_DRIFT = 40
 _WEAK_EXTRA_CYCLES = 2
 _SEARCH_TICKS = 16
-_RETRY_TICKS = 36
-_STILL_TICKS = 60
+_RETRY_TICKS = 56
 _REST_TICKS = 80
 _HOLD_TICKS = 60
 _STRIDE_TICKS = 40
@@ -70,13 +69,15 @@ class Tracker:
         self.label = self.confidence = self.count = self.due = self.pace = 0
         self.set_start = self.set_end = self.seen_since = 0
         self.seen = NONE
+        self.caught_up = -1  # The frame at which there was last nothing left to do.
         self.announced = self.finishing = False
 
     def advance_to(self, tick: int) -> None:
         while self.tick < tick:
             self.tick = tick if self.phase == Phase.IDLE else self.tick + 1
             self.history.now = self.tick >> self.history.shift
-            self._step()
+            if self.caught_up != self.history.now:
+                self._step()
 
     def take_window(self, probabilities: Integers, label: int) -> None:
         kept = 48 if self.phase < Phase.COUNTING else 63
@@ -105,6 +106,7 @@ class Tracker:
                 self.set_end = self.history.now
             self.phase = Phase.CLOSING
         while self.phase != Phase.IDLE:
+            self.caught_up = -1
             self._step()
 
     def _ticks_since(self, frame: int) -> int:
@@ -162,14 +164,13 @@ class Tracker:
         wait = _SEARCH_TICKS if idle or label != self.label else _RETRY_TICKS
         if (
             label is not None
-            and self._ticks_since(self.history.moved) < _STILL_TICKS
             and self._ticks_since(self.search.began) >= wait
             and (
                 idle or (self.phase == Phase.PROBING and self.search.has_reached(self.history.now))
             )
         ):
-            self.label, self.phase = label, Phase.TIMING
-            self.history.sensor = self.rules[label].sensor
+            self.label, self.history.sensor = label, self.rules[label].sensor
+            self.phase, self.caught_up = Phase.TIMING if self.history.moves() else Phase.IDLE, -1
             self.search = Search(self.history, self.rules[label], self.set_end)
 
     def _step(self) -> None:
@@ -184,7 +185,8 @@ class Tracker:
                 self.phase = Phase.PROBING if search.amplitude > search.least_level else Phase.IDLE
         elif self.phase in (Phase.PROBING, Phase.COUNTING) and not self.due:
             self._follow()
-        if self.phase >= Phase.COUNTING and (self.finishing or self.tick >= self.next_event):
+        ready = self.finishing or self.tick >= self.next_event
+        if self.phase >= Phase.COUNTING and ready and self.caught_up != self.history.now:
             self._report()
 
     def _follow(self) -> None:
@@ -200,8 +202,12 @@ class Tracker:
                 self.phase = Phase.IDLE
             if self.search.queue:
                 self._try_opening()
+            if not self.due:
+                self.caught_up = self.history.now
         elif self.finishing or self._ticks_since(self.set_end + 2 * self.pace) > rest:
             self.phase = Phase.CLOSING
+        else:
+            self.caught_up = self.history.now
 
     def _chain(self, more: int) -> int:
         links = [cycle.link >= self.search.rule.likeness + more for cycle in self.search.queue[1:]]
