@@ -98,3 +98,35 @@ def test_a_rest_shows_that_gravity_is_gone_even_if_the_movement_resembles_it():
 def test_a_senseless_option_is_refused(read, options):
     with pytest.raises(KinerepError, match=f"--{next(iter(options))}"):
         read("", 1, **options)
+
+
+def saved(folder, values, unit=""):
+    header = "time" + "".join(f",a{axis}{unit}" for axis in "xyz") + "\n"
+    rows = (f"{n / 50},{x:.3f},{y:.3f},{z:.3f}\n" for n, (x, y, z) in enumerate(values))
+    return save(folder / "set.csv", header + "".join(rows))
+
+
+def swinging(pull_g):
+    """Jumping jacks at the wrist, with no rest before or after."""
+    phase = np.arange(1000) / 50 * 2 * np.pi
+    return pull_g * np.column_stack([1 + np.cos(2 * phase), np.sin(phase), 0.1 + 0 * phase])
+
+
+@pytest.mark.parametrize("pull_g", [3, 4.8])
+@pytest.mark.parametrize(("unit", "scale"), [("", 1), (" (g)", 1), ("", G), (" (mg)", 1000)])
+def test_a_set_of_fast_swings_keeps_its_unit(tmp_path, pull_g, unit, scale):
+    recording = load_recording(saved(tmp_path, swinging(pull_g) * scale, unit))
+    np.testing.assert_allclose(recording.acceleration[:, 0], swinging(pull_g), atol=0.002)
+
+
+def test_fast_swings_in_mg_could_be_counts_so_the_unit_is_asked_for(tmp_path):
+    with pytest.raises(KinerepError, match="--units"):
+        load_recording(saved(tmp_path, np.rint(swinging(3.5) * 1000)))
+
+
+def test_a_sensor_that_never_stops_turning_is_read_once_its_unit_is_given(tmp_path):
+    phase = np.arange(1000) / 50 * np.pi
+    path = saved(tmp_path, np.column_stack([np.sin(phase), np.cos(phase), 0.15 + 0 * phase]))
+    with pytest.raises(KinerepError, match=r"turning.*--units"):
+        load_recording(path)
+    assert load_recording(path, units="g").units == "g"

@@ -212,6 +212,12 @@ def _scale(stream: Stream, units: str | None, notes: list[str], trusted: bool) -
     shown = scale_shown(pull, counts=counts)
     subject = f"{stream.place}: {stream.title}"
     if stated is None:
+        if shown is None and stream.heading.native and not counts and pull.is_turned(1):
+            notes.append(
+                f"{subject} were read as g, though gravity measures only {pull.size:.2g} in them. "
+                "Check that it was not removed; --units sets another unit."
+            )
+            return 1.0
         # Hard exercise in g and acceleration without gravity in m/s2 can look alike.
         doubtful = shown == 1 and not pull.is_plainly(1) and not stream.heading.native
         if shown is None or (doubtful and stream.often_linear):
@@ -233,7 +239,10 @@ def _scale(stream: Stream, units: str | None, notes: list[str], trusted: bool) -
     finding = (
         f"{subject} are in {name_of(stated)} by {source}, but then gravity measures {size_g:.2g} g"
     )
-    if 0.35 < size_g < 3 or trusted:
+    if pull.is_swung(stated):
+        return stated
+    insisted = units is not None and size_g < 1 and pull.strength > 0.9 * stated
+    if 0.35 < size_g < 3 or pull.is_turned(stated) or insisted or trusted:
         if not pull.fits(stated):
             notes.append(
                 f"{finding}, not 1 g. Check the unit and the calibration; --units sets the scale."
@@ -254,6 +263,8 @@ def _scale(stream: Stream, units: str | None, notes: list[str], trusted: bool) -
 def _no_unit(subject: str, stream: Stream, pull: Pull, counts: bool) -> KinerepError:
     if (pull.size < 5 or pull.steadiness < 0.6) and not (counts and pull.steadiness > 0.3):
         other = ", or they are a gyroscope's" if stream.heading.kind is Kind.UNKNOWN else ""
+        if pull.steadiness > 0.1 and any(0.9 < pull.strength / g < 2 for g in PER_G.values()):
+            other += ", unless the sensor never stops turning, in which case give --units"
         return NoAcceleration(
             f"{subject} have a steady part of {pull.size:.2g}, which is not gravity in any unit. "
             f"Gravity has been removed{other}. {_RAW_ACCELERATION}"
@@ -265,7 +276,7 @@ def _no_unit(subject: str, stream: Stream, pull: Pull, counts: bool) -> KinerepE
         )
     return KinerepError(
         f"{subject} {'are raw counts' if counts else 'have no unit'}, and gravity measures "
-        f"{pull.size:.4g} in them, which fits no usual scale. Give the number that makes 1 g "
+        f"{pull.size:.4g} in them, which settles no usual scale. Give the number that makes 1 g "
         "with --units, or other columns with --columns."
     )
 

@@ -82,7 +82,20 @@ class Pull:
     def fits(self, scale: float) -> bool:
         """Whether this could be 1 g. Hard exercise moves it from about 0.5 g to 2 g."""
         lowest, highest = (0.7, 1.4) if self.steadiness > 0.97 else (0.4, 2.6)
-        return self.steadiness > 0.3 and lowest < self.size / scale < highest
+        # Over time the mean acceleration is gravity, so no movement lowers the strength below it.
+        strong = self.steadiness > 0.97 or self.strength > 0.8 * scale
+        return strong and self.steadiness > 0.3 and lowest < self.size / scale < highest
+
+    def is_swung(self, scale: float) -> bool:
+        """Whether this could be a limb that never stops swinging, as a wrist in jumping jacks.
+
+        That pulls outwards by up to 5 g. The strength is still less than gravity's in m/s2.
+        """
+        return 0.5 < self.steadiness < 0.88 and self.size > 2.5 * scale > self.strength / 3.3
+
+    def is_turned(self, scale: float) -> bool:
+        """Whether this could be a sensor that keeps turning over: unsteady, but 1 g strong."""
+        return 0.2 < self.size / scale < 1 and 0.9 < self.strength / scale < 2
 
     def is_plainly(self, scale: float) -> bool:
         """Whether this is 1 g, and not a movement that resembles it."""
@@ -123,4 +136,7 @@ def scale_shown(pull: Pull, *, counts: bool = False) -> float | None:
     plain = [scale for scale in named + powers if pull.is_plainly(scale)]
     if not plain and pull.whole_numbers and pull.steadiness > 0.9:
         named = [scale for scale in named if abs(pull.size / scale - 1) < 0.2]
+    swung = [] if counts or named else [scale for scale in PER_G.values() if pull.is_swung(scale)]
+    if swung:
+        return None if plain else swung[0]
     return min(plain or named, key=lambda scale: abs(math.log(pull.size / scale)), default=None)
