@@ -100,6 +100,15 @@ def test_folders_stand_in_for_labels(tmp_path):
     assert len(find_recordings(tmp_path)) == 5
 
 
+def test_a_rare_warning_is_not_lost_among_the_usual(tmp_path, caplog):
+    for number in range(12):
+        save(tmp_path / "p" / "squat" / f"{number}.csv", native(np.delete(TIMES, [9 + number])))
+    save(tmp_path / "p" / "squat" / "last.csv", native(np.r_[TIMES, TIMES + 60]))
+    load_dataset(tmp_path)
+    usual, rare = caplog.messages
+    assert "dropped" in usual and "11 more" in usual and "gap" in rare
+
+
 def test_what_is_no_dataset_is_refused(tmp_path):
     save(tmp_path / "a.csv", native(TIMES))
     for path, message in [

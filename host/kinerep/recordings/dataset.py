@@ -9,6 +9,7 @@ from pathlib import Path
 from kinerep.errors import KinerepError
 from kinerep.progress import track
 from kinerep.recordings import cells
+from kinerep.recordings.digest import digest
 from kinerep.recordings.label import IGNORE, OTHER, Label
 from kinerep.recordings.labels import read_labels
 from kinerep.recordings.layout import labels_path, parts_of
@@ -101,8 +102,8 @@ def load_dataset(
     names in ``labels.csv`` take their place for one file.
     """
     dataset = read_dataset(path, Options(rate, units, columns))
-    warnings = [warning for entry in dataset.entries for warning in entry.recording.warnings]
-    for warning in (*dataset.notes, *warnings[:_WARNINGS_LOGGED]):
+    warnings = digest(warning for entry in dataset.entries for warning in entry.recording.warnings)
+    for warning in (*digest(dataset.notes), *warnings[:_WARNINGS_LOGGED]):
         _log.warning("%s", warning)
     if unshown := len(warnings[_WARNINGS_LOGGED:]):
         _log.warning(

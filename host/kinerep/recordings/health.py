@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinerep.recordings.dataset import IGNORE, OTHER, Dataset, Entry, read_dataset
+from kinerep.recordings.digest import digest
 from kinerep.recordings.duplicates import find_duplicates
 from kinerep.recordings.mounting import find_odd_mountings
 from kinerep.recordings.recording import Recording
@@ -40,6 +41,12 @@ class Health:
     @property
     def warnings(self) -> list[str]:
         return [finding.message for finding in self.findings]
+
+    @property
+    def brief_warnings(self) -> list[str]:
+        """Every finding, but only one of each kind of remark on how the files were read."""
+        reading = digest(f.message for f in self.findings if f.kind == "reading")
+        return reading + [f.message for f in self.findings if f.kind != "reading"]
 
     @property
     def training_warnings(self) -> list[str]:

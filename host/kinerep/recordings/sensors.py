@@ -154,7 +154,7 @@ def _acceleration(
                 f"{stream.place}: no header names x, y and z, so {stream.title} were read as "
                 "those. --columns chooses others."
             )
-        elif others:
+        elif others and "total" not in stream.heading.variant:
             which = (
                 "the wide-range accelerometer, "
                 if {"wr", "wide"} & {*stream.heading.variant}
@@ -292,6 +292,7 @@ def _in_degrees(gyroscope: Stream, notes: list[str]) -> Stream | None:
         and np.abs(gyroscope.values).max() < _FASTEST_RAD_S
     ):
         unit = "rad/s"
-        notes.append(f"{gyroscope.place}: {gyroscope.title} have no unit, and were read as rad/s.")
+        if not gyroscope.often_linear:  # That logger's unit is known.
+            notes.append(f"{gyroscope.place}: {gyroscope.title} were read as rad/s.")
     factor = {"rad/s": 180 / np.pi, "mdeg/s": 1e-3}.get(unit or "")
     return replace(gyroscope, values=gyroscope.values * np.float32(factor)) if factor else gyroscope

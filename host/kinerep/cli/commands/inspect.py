@@ -57,7 +57,7 @@ def command(
         _print_dataset(health)
     else:
         _print_recording(entries[0])
-    for warning in health.warnings if health else entries[0].recording.warnings:
+    for warning in health.brief_warnings if health else entries[0].recording.warnings:
         _log.warning("%s", warning)
 
 
