@@ -21,6 +21,7 @@ MOST_PANELS = 24
 
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _COLUMNS = 1500  # About one for each pixel.
+_LETTERS_ACROSS = 165
 _MOST_CLASSES_NAMED = 40
 _MOST_SPANS_NAMED = 40
 
@@ -97,8 +98,8 @@ def _draw_panel(axes: Axes, entry: Entry, sensor: int, colours: dict) -> None:
         )
         share = (span.end - span.start) / recording.duration_s
         if share > 0.012 and len(entry.spans) <= _MOST_SPANS_NAMED:
-            wide = share > 0.125
-            text = span.exercise + (f", {span.technique}" if span.technique and wide else "")
+            text = span.exercise + (f", {span.technique}" if span.technique else "")
+            wide = share * _LETTERS_ACROSS > min(len(text), 30)
             axes.text(
                 (span.start + span.end) / 2,
                 0.98,
@@ -109,6 +110,7 @@ def _draw_panel(axes: Axes, entry: Entry, sensor: int, colours: dict) -> None:
                 va="top",
                 size=8 if wide else 7,
                 parse_math=False,
+                bbox=None if wide else {"color": "white", "alpha": 0.6, "pad": 0, "lw": 0},
             )
     parts = (entry.file, entry.subject, recording.sensors[sensor] if recording.sensors[1:] else "")
     axes.set_title(
