@@ -1,7 +1,11 @@
 """The families of features that the device can compute, as in csrc/kr_features.h."""
 
+import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
+
+Recipe = tuple[int, ...]  # For each sensor, a mask of the families that are computed.
 
 
 @dataclass(frozen=True)
@@ -48,10 +52,16 @@ FAMILIES = (
 )
 EVERY_FAMILY = 2 ** len(FAMILIES) - 1
 FEATURES_PER_SENSOR = sum(len(family.values) for family in FAMILIES)
+_BITS = [bit for bit, family in enumerate(FAMILIES) for _ in family.values]
 
 
 def families_in(mask: int) -> list[Family]:
     return [family for bit, family in enumerate(FAMILIES) if mask >> bit & 1]
+
+
+def linked(recipe: Sequence[int]) -> int:
+    """The families that any sensor uses."""
+    return reduce(operator.or_, recipe)
 
 
 def mask_of(names: Iterable[str]) -> int:
@@ -72,10 +82,9 @@ def feature_names(recipe: Sequence[int], sensors: Sequence[str]) -> list[str]:
 
 def columns_of(recipe: Sequence[int]) -> list[int]:
     """Where a recipe's features lie among every feature of every sensor."""
-    bits = [bit for bit, family in enumerate(FAMILIES) for _ in family.values]
     return [
         sensor * FEATURES_PER_SENSOR + column
         for sensor, mask in enumerate(recipe)
-        for column, bit in enumerate(bits)
+        for column, bit in enumerate(_BITS)
         if mask >> bit & 1
     ]

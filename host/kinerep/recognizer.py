@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from kinerep.features import EVERY_FAMILY, columns_of, families_in
+from kinerep.features import EVERY_FAMILY, Recipe, columns_of, families_in, linked
 from kinerep.timing import Windows
 from kinerep_codegen.classifiers import Classifier, require
 
@@ -36,15 +36,22 @@ class Recognizer:
 
     @property
     def channels(self) -> int:
-        """The three axes, and the magnitude if any feature reads it."""
-        return 3 + any(f.reads_magnitude for mask in self.recipe for f in families_in(mask))
+        return _channels(self.recipe)
 
     @property
     def memory_words(self) -> int:
-        """As csrc/kr_memory.h plans them, without a counter."""
-        labels = self.classifier.classes
-        series = (self.channels * self.windows.points + 1) // 2
-        sensor = 20 + 11 * self.windows.hops + series + 15
-        halves = (labels + 1) // 2
-        features = (self.classifier.features + 1) // 2
-        return len(self.recipe) * sensor + features + halves + max(series, labels + halves)
+        return memory_words(self.windows, self.recipe, self.classifier.classes)
+
+
+def memory_words(windows: Windows, recipe: Recipe, labels: int) -> int:
+    """As csrc/kr_memory.h plans them, without a counter."""
+    series = (_channels(recipe) * windows.points + 1) // 2
+    sensor = 20 + 11 * windows.hops + series + 15
+    halves = (labels + 1) // 2
+    features = (len(columns_of(recipe)) + 1) // 2
+    return len(recipe) * sensor + features + halves + max(series, labels + halves)
+
+
+def _channels(recipe: Recipe) -> int:
+    """The three axes, and the magnitude if any feature reads it."""
+    return 3 + any(family.reads_magnitude for family in families_in(linked(recipe)))

@@ -73,3 +73,29 @@ def print_scores(scores: dict[str, Any]) -> None:
     if "workouts" in scores:
         click.echo()
         print_workout_scores(scores["workouts"])
+
+
+def print_frontier(settings: dict[str, Any]) -> None:
+    click.echo(
+        "\nBuilt for a Cortex-M0 at 20 Hz input. The tuning F1 ranked them; it is no measure of "
+        "accuracy."
+    )
+    print_table(
+        ("", "kind", "window", "features", "flash", "RAM", "tuning F1"),
+        [
+            (
+                "chosen" if point["chosen"] else "fits" if point["fits"] else "too big",
+                point["kind"],
+                f"{point['window_s']:g} s",
+                *(f"{point[key]:,}" for key in ("features", "flash_bytes", "ram_bytes")),
+                _figure(point["tuning_f1"]),
+            )
+            for point in settings["frontier"]
+        ],
+        left=2,
+    )
+    size = settings["resampling"]
+    click.echo(
+        f"At any other input rate the resampler is linked too, and the chosen model takes "
+        f"{size['flash']:,} bytes of flash and {size['ram']:,} of RAM."
+    )

@@ -1,5 +1,6 @@
 """Writes an export in one of its formats."""
 
+import logging
 import os
 from importlib import import_module
 from pathlib import Path
@@ -9,6 +10,8 @@ from kinerep.errors import KinerepError
 from kinerep.export.header import check_name
 from kinerep.model import Model
 from kinerep.timing import TICK_HZ, millihertz
+
+_log = logging.getLogger(__name__)
 
 # Each is a module here with `files(model, name, form, input_rate)`.
 FORMATS = ("c", "arduino", "zephyr", "micropython")
@@ -33,7 +36,21 @@ def export(
         raise KinerepError(f"There is no format {format!r}. Choose from {', '.join(FORMATS)}.")
     check_name(name)
     rate = millihertz(usual_rate(model) if input_rate is None else input_rate) / 1000
+    _warn_of_budget(model, rate)
     writer = import_module(f"kinerep.export.{format}")
     for path, content in writer.files(model, name, model.resolve_form(form), rate).items():
         write_atomically(Path(folder, path), content)
     return Path(folder)
+
+
+def _warn_of_budget(model: Model, rate: float) -> None:
+    """A budget is kept at 20 Hz input, and any other rate links the resampler too."""
+    sizes = model.settings.get("resampling")
+    for part in ("flash", "ram") if rate != TICK_HZ and isinstance(sizes, dict) else ():
+        size, most = sizes and sizes.get(part), model.settings.get(part)
+        if isinstance(size, int) and isinstance(most, int) and size > most:
+            _log.warning(
+                f"With the resampler for {rate:g} Hz the model takes {size:,} bytes, over its "
+                f"--{part} {most}. Sample at 20 Hz and export with --input-rate 20, or train "
+                f"with a --{part} that is {size - most} bytes lower."
+            )

@@ -1,12 +1,10 @@
 """The generated model header."""
 
-import operator
 import re
-from functools import reduce
 
 from kinerep.errors import KinerepError
 from kinerep.export.templating import render
-from kinerep.features import families_in
+from kinerep.features import families_in, linked
 from kinerep.model import Model
 from kinerep.reference.arithmetic import log
 from kinerep.table import HEAD_BYTES, NONE, table_parts
@@ -68,7 +66,7 @@ def model_header(
         else _INTERPRETERS.get(model.kind, "kr_trees_classify"),
         "counter_calls": f"{{{', '.join(calls.get(call) or 'NULL' for call in _COUNTER_CALLS)}}}",
     }
-    linked = families_in(reduce(operator.or_, recognizer.recipe))
+    families = families_in(linked(recognizer.recipe))
     return render(
         "model.h.jinja",
         model=model,
@@ -79,7 +77,7 @@ def model_header(
         labels=labels,
         techniques=[f"{upper}_TECHNIQUE_{word}" for word in identifiers(model.techniques)],
         features=features,
-        families=[f"KR_FAMILY_{family.name.upper()}" for family in linked],
+        families=[f"KR_FAMILY_{family.name.upper()}" for family in families],
         definitions=definitions,
         statements=statements,
         fields=fields,

@@ -60,11 +60,13 @@ def adapt(model: Model, dataset: Dataset, seed: int = 0) -> Model:
         classifier = fit(model.kind, size, rows, label, seed)
         rehearsal = summarise_rows(rows, label, seed)
     subjects = list(dict.fromkeys([*model.settings.get("subjects", ()), *dataset.subjects]))
+    # New labels and verdicts take room, so a budget no longer holds.
+    kept = {k: v for k, v in model.settings.items() if k not in ("frontier", "resampling")}
     return Model(
         labels,
         model.sensors,
         replace(recognizer, classifier=classifier),
         max(model.peak_mg, peak_of(examples)),
-        settings={**model.settings, "subjects": subjects, "flash": None, "ram": None},
+        settings={**kept, "subjects": subjects, "flash": None, "ram": None},
         rehearsal=rehearsal,
     )

@@ -1,13 +1,13 @@
 """Every choice that training makes, made on the training rows alone."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kinerep.features import columns_of
+from kinerep.features import Recipe, columns_of
 from kinerep.recognizer import Recognizer
 from kinerep.timing import Windows
 from kinerep.training import costs
@@ -16,7 +16,7 @@ from kinerep.training.examples import Examples
 from kinerep.training.fitting import SIZES, fit, thinned
 from kinerep.training.folds import inner_folds
 from kinerep.training.metrics import confusion_matrix, f1_by_class
-from kinerep.training.pruning import Recipe, shrinking_recipes
+from kinerep.training.pruning import shrinking_recipes
 from kinerep_codegen.classifiers import MAX_FEATURES
 
 # Boosted trees are left out so that the result does not depend on whether an extra is installed.
@@ -24,7 +24,7 @@ AUTO_KINDS = ("logistic", "forest", "network")
 SMOOTHING_S = 2.2  # The time constant of the running average.
 
 _TRIAL_ROWS = 6000
-_WORTH_A_COSTLIER_KIND = 0.015
+WORTH_A_COSTLIER_KIND = 0.015
 _WORTH_LOSING_ROBUSTNESS = 0.03
 
 
@@ -54,46 +54,64 @@ class Chooser:
         if not self._must_augment:
             self.mirror, self._symmetric = find_mirror(examples)
         self._fold = inner_folds(subject, examples.label)
-        self._scores: dict[Design, NDArray[np.float64]] = {}
+        self._scored_folds = [
+            int(number)
+            for number in np.unique(self._fold)
+            if len(np.unique(examples.label[self._fold != number])) > 1
+        ]
+        self._scores: dict[tuple[Design, int], float] = {}
 
     def _rows(self, augment: bool) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
         return training_rows(self.examples, augment, self.mirror, self._symmetric)
 
-    def recipes(self, cost: costs.Cost, augment: bool = True) -> list[Recipe]:
-        """From the most features that a model can have down to the fewest."""
-        recipes = shrinking_recipes(*self._rows(augment), cost, self.seed)
-        return [recipe for recipe in recipes if len(columns_of(recipe)) <= MAX_FEATURES]
+    def recipes(
+        self, cost: Callable[[Recipe], float], start: Recipe | None = None
+    ) -> Iterator[Recipe]:
+        """From ``start``, or the most features that a model can have, down to the fewest."""
+        recipes = shrinking_recipes(*self._rows(True), cost, self.seed, start)
+        return (recipe for recipe in recipes if len(columns_of(recipe)) <= MAX_FEATURES)
 
     def usual_recipe(self) -> Recipe:
         labels = len(self.examples.labels)
-        recipes = self.recipes(lambda recipe: costs.instructions(recipe, labels))
-        most = costs.allowance(len(recipes[0]), labels)
-        return next((r for r in recipes if costs.instructions(r, labels) <= most), recipes[-1])
+        for recipe in self.recipes(lambda recipe: costs.instructions(recipe, labels)):
+            if costs.instructions(recipe, labels) <= costs.allowance(len(recipe), labels):
+                break
+        return recipe
 
-    def scores(self, design: Design) -> NDArray[np.float64]:
-        """The macro F1 of raw windows in each fold that can be scored."""
-        if design not in self._scores:
-            rows, label = self._rows(design.augment)
-            columns, truth = columns_of(design.recipe), self.examples.label
-            fold, found = np.resize(self._fold, len(rows)), []
-            for number in np.unique(self._fold):
-                known, taught = np.unique(label[fold != number], return_inverse=True)
-                if len(known) > 1:
-                    trial = thinned(
-                        rows[fold != number][:, columns], taught, _TRIAL_ROWS, self.seed
-                    )
-                    classifier = fit(design.kind, design.size, *trial, self.seed)
-                    held = self._fold == number
-                    said = classifier.scores(self.examples.rows["plain"][held][:, columns])
-                    matrix = confusion_matrix(truth[held], known[said.argmax(1)], truth.max() + 1)
-                    found.append(f1_by_class(matrix)[matrix.any(axis=1)].mean())
-            self._scores[design] = np.array(found or [0.0])
-        return self._scores[design]
+    def scores(self, design: Design) -> Iterator[float]:
+        """The macro F1 of raw windows in each fold that can be scored, as each is asked for."""
+        for number in self._scored_folds:
+            if (design, number) not in self._scores:
+                self._scores[design, number] = self._score(design, number)
+            yield self._scores[design, number]
 
-    def beats(self, design: Design, rival: Design, margin: float) -> bool:
-        """By the margin, and by more than the folds disagree."""
-        gain = self.scores(design) - self.scores(rival)
-        return bool(gain.mean() > max(margin, gain.std() / math.sqrt(max(len(gain) - 1, 1))))
+    def _score(self, design: Design, number: int) -> float:
+        rows, label = self.rows(design)
+        taught = np.resize(self._fold, len(rows)) != number
+        known, label = np.unique(label[taught], return_inverse=True)
+        trial = thinned(rows[taught], label, _TRIAL_ROWS, self.seed)
+        classifier = fit(design.kind, design.size, *trial, self.seed)
+        held, truth = self._fold == number, self.examples.label
+        said = classifier.scores(rows[: len(held)][held]).argmax(axis=1)
+        matrix = confusion_matrix(truth[held], known[said], truth.max() + 1)
+        return float(f1_by_class(matrix)[matrix.any(axis=1)].mean())
+
+    def beats(
+        self, design: Design, rival: Design, margin: float, rivals: "Chooser | None" = None
+    ) -> bool:
+        """By the margin, and by more than the folds disagree. One that falls behind is dropped.
+
+        ``rivals`` is the rival's own chooser, if it has another window.
+        """
+        gains = []
+        for own, other in zip(self.scores(design), (rivals or self).scores(rival), strict=False):
+            gains.append(own - other)
+            if np.mean(gains) <= margin * (len(gains) - 1) / len(self._scored_folds):
+                return False
+        if not gains:
+            return False
+        doubt = np.std(gains) / math.sqrt(max(len(gains) - 1, 1))
+        return bool(np.mean(gains) > max(margin, doubt))
 
     def choose(self, kinds: Sequence[str], recipe: Recipe) -> Design:
         """``kinds`` run from the cheapest to the costliest."""
@@ -106,7 +124,7 @@ class Chooser:
             return replace(best, kind=kinds[0], size=SIZES[kinds[0]][0])
         rivals = [(replace(best, size=size), 0.002) for size in SIZES["logistic"][1:]]
         rivals += [
-            (replace(best, kind=k, size=SIZES[k][0]), _WORTH_A_COSTLIER_KIND) for k in kinds[1:]
+            (replace(best, kind=k, size=SIZES[k][0]), WORTH_A_COSTLIER_KIND) for k in kinds[1:]
         ]
         for rival, margin in rivals:
             if self.beats(rival, best, margin):

@@ -21,10 +21,11 @@ SIZES = {
     "logistic": (8, 40, 2),
     "network": (32, 24, 16, 8),
     "tree": (128, 64, 32, 16),
-    "forest": (12, 6, 3),
-    "boosted": (16, 8, 4),
+    "forest": (12, 6, 3, 2),
+    "boosted": (16, 8, 4, 2),
 }
 KINDS = tuple(SIZES)
+FOREST_LEAVES = 96
 
 # A feature that hardly varies in training is not magnified, since it may vary on someone else.
 _LEAST_SPREAD = 24
@@ -123,7 +124,7 @@ def _trees(kind: str, size: int, seed: int) -> Any:
     shape = {"max_depth": 16, "min_samples_leaf": 2, "criterion": "entropy", "random_state": seed}
     if kind == "tree":
         return DecisionTreeClassifier(max_leaf_nodes=size, **shape)
-    return RandomForestClassifier(size, max_leaf_nodes=96, **shape)
+    return RandomForestClassifier(size, max_leaf_nodes=FOREST_LEAVES, **shape)
 
 
 def _booster(rounds: int, seed: int) -> Any:

@@ -1,7 +1,7 @@
 """One model from one set of recordings. Cross-validation repeats all of this in each fold."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -9,14 +9,17 @@ from kinerep.counting.fit import fit_counter
 from kinerep.model import Model
 from kinerep.recordings.dataset import Dataset
 from kinerep.timing import Windows
+from kinerep.training.budget import Search
 from kinerep.training.choosing import Chooser, Design
 from kinerep.training.examples import Examples
 from kinerep.training.options import Options
 from kinerep.training.rehearsal import summarise_rows
+from kinerep.training.sizing import size_of, trial_ticks
 from kinerep_codegen.table import pack
 
 # Code takes five to ten times the flash of a table. Past this size that is rarely wanted.
 _LARGEST_CODE_FORM = 600
+_ANOTHER_RATE_HZ = 25  # Any but 20 links the same resampler.
 _PEAK_QUANTILE = 0.98  # Of windows: a knock now and then does not call for a wider range.
 
 
@@ -29,15 +32,38 @@ def learn(
     """
     subjects = {name: index for index, name in enumerate(dataset.subjects)}
     subject = np.array([subjects[entry.subject] for entry in dataset.entries])
-    windows, rows = next(iter(examples.items()))
-    chooser = Chooser(rows, subject[rows.entry], windows, options.mirror, options.seed)
+    labels = next(iter(examples.values())).labels
+    choosers = [
+        Chooser(rows, subject[rows.entry], windows, options.mirror, options.seed)
+        for windows, rows in examples.items()
+        if rows.labels == labels
+    ]
+    chooser, counted = choosers[0], None
     asked = (options.families or 0,) * len(options.sensors)
     design = chooser.choose(options.kinds, asked if options.families else chooser.usual_recipe())
-    model = recognising_model(chooser, design, options)
+
+    def make(chooser: Chooser, design: Design) -> Model:
+        nonlocal counted
+        model = recognising_model(chooser, design, options)
+        if options.count:  # A counter suits any recogniser with the same labels.
+            counted = counted or fit_counter(model, dataset, pca=options.pca, seed=options.seed)
+            model = replace(model, counter=counted.counter, techniques=counted.techniques)
+        return model
+
+    if not options.budgeted:
+        model = make(chooser, design)
+    else:
+        ticks = trial_ticks(dataset, options.sensors)
+        search = Search(choosers, design, options, make, ticks)
+        chooser, design, model = search.best()
+        if final:
+            budget = {
+                "frontier": search.frontier(),
+                "resampling": asdict(size_of(model, ticks, _ANOTHER_RATE_HZ)),
+            }
+            model = replace(model, settings={**model.settings, **budget})
     if final:
         model = replace(model, rehearsal=summarise_rows(*chooser.rows(design), options.seed))
-    if options.count:
-        model = fit_counter(model, dataset, pca=options.pca, seed=options.seed)
     return model
 
 

@@ -49,6 +49,10 @@ class Options:
             )
 
     @property
+    def budgeted(self) -> bool:
+        return self.flash is not None or self.ram is not None
+
+    @property
     def mirrors(self) -> tuple[str, ...]:
         """The mirror images that may be needed. With several sensors, sides are not guessed."""
         if self.mirror == "auto":

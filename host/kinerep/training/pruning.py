@@ -1,29 +1,27 @@
 """Ranks the families of features by what they are worth for what they cost."""
 
-import operator
-from collections.abc import Callable
-from functools import reduce
+from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kinerep.features import EVERY_FAMILY, FAMILIES, FEATURES_PER_SENSOR, columns_of
+from kinerep.features import EVERY_FAMILY, FAMILIES, FEATURES_PER_SENSOR, Recipe, columns_of
+from kinerep.training.costs import shared_work
 from kinerep.training.fitting import SIZES, dense_layers, thinned
-
-Recipe = tuple[int, ...]
+from kinerep_codegen.quantise import Floats
 
 _ROWS = 9000
 
 
-def linked(recipe: Recipe) -> int:
-    """The families that any sensor uses."""
-    return reduce(operator.or_, recipe)
-
-
 def shrinking_recipes(
-    rows: NDArray[np.int16], label: NDArray[np.int64], cost: Callable[[Recipe], float], seed: int
-) -> list[Recipe]:
-    """From every feature down to one family of one sensor, dropping one such at a time.
+    rows: NDArray[np.int16],
+    label: NDArray[np.int64],
+    cost: Callable[[Recipe], float],
+    seed: int,
+    start: Recipe | None = None,
+) -> Iterator[Recipe]:
+    """From ``start``, or every feature, down to one family of one sensor, a little at a time.
 
     A family's worth is how far a logistic model's logits would move if the other features had to
     stand in for it. Rows count by how unsure the model is of them, since the sure ones have room to
@@ -41,29 +39,47 @@ def shrinking_recipes(
     covariance = np.cov(rows, rowvar=False, aweights=doubt)
     precision = np.linalg.inv(covariance + np.diag(0.01 * np.diag(covariance) + 4))
 
-    recipes = [(EVERY_FAMILY,) * (rows.shape[1] // FEATURES_PER_SENSOR)]
-    while len(options := _drops(recipes[-1])) > 1:
-        now, losses = cost(recipes[-1]), []
-        for recipe, columns in options:
-            part = weights[:, columns]
-            moved = part @ np.linalg.solve(precision[np.ix_(columns, columns)], part.T)
-            losses.append(np.sum(moved * rivalry) / max(now - cost(recipe), 1))
-        recipe, columns = options[int(np.argmin(losses))]
+    def without(columns: list[int]) -> tuple[Floats, Floats]:
         stand_in = np.linalg.solve(precision[np.ix_(columns, columns)], precision[columns])
-        weights = weights - weights[:, columns] @ stand_in
-        precision = precision - precision[:, columns] @ stand_in
-        recipes.append(recipe)
-    return recipes
+        return weights - weights[:, columns] @ stand_in, precision - precision[
+            :, columns
+        ] @ stand_in
+
+    every = (EVERY_FAMILY,) * (rows.shape[1] // FEATURES_PER_SENSOR)
+    recipe = start or every
+    if recipe != every:
+        weights, precision = without(_lost(every, recipe))
+    yield recipe
+    while options := _smaller(recipe):
+        now, losses = cost(recipe), []
+        for option in options:
+            columns = _lost(recipe, option)
+            part = weights[:, columns]
+            moved = part @ np.linalg.solve(precision[columns][:, columns], part.T)
+            losses.append(np.vdot(moved, rivalry) / max(now - cost(option), 1))
+        smaller = options[int(np.argmin(losses))]
+        weights, precision = without(_lost(recipe, smaller))
+        yield (recipe := smaller)
 
 
-def _drops(recipe: Recipe) -> list[tuple[Recipe, list[int]]]:
-    """Each recipe with one family of one sensor fewer, and the columns that it lacks."""
+def _smaller(recipe: Recipe) -> list[Recipe]:
+    """Without one family, or without all that share some work; in one sensor or in every one."""
+    options = []
+    for drop in [1 << bit for bit in range(len(FAMILIES))] + shared_work():
+        options += [(*recipe[:i], mask & ~drop, *recipe[i + 1 :]) for i, mask in enumerate(recipe)]
+        options.append(tuple(mask & ~drop for mask in recipe))
+    return [option for option in dict.fromkeys(options) if any(option) and option != recipe]
+
+
+def _lost(recipe: Recipe, smaller: Recipe) -> list[int]:
     return [
-        (
-            (*recipe[:sensor], mask & ~(1 << bit), *recipe[sensor + 1 :]),
-            columns_of((0,) * sensor + (1 << bit,)),
-        )
-        for sensor, mask in enumerate(recipe)
-        for bit in range(len(FAMILIES))
-        if mask >> bit & 1
+        sensor * FEATURES_PER_SENSOR + column
+        for sensor, (before, after) in enumerate(zip(recipe, smaller, strict=True))
+        if before != after
+        for column in _columns(before & ~after)
     ]
+
+
+@cache
+def _columns(mask: int) -> list[int]:
+    return columns_of((mask,))

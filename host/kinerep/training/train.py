@@ -78,6 +78,8 @@ def train(
         pca=pca,
         seed=seed,
     )
+    if options.ram is not None and window is None:
+        windows += _shorter(windows[0])
     asked.check_limits(data, options.sensors)
     for warning in check_dataset(data).training_warnings:
         _log.warning(warning)
@@ -115,6 +117,12 @@ def train(
         "versions": _versions("kinerep", "numpy", "scikit-learn"),
     }
     return replace(trained, settings=settings, evaluation=evaluation)
+
+
+def _shorter(usual: Windows) -> list[Windows]:
+    """Windows of about three quarters and a half the length, which take less RAM."""
+    hops = sorted({usual.hops * 3 // 4, usual.hops // 2} - {0}, reverse=True)
+    return [replace(usual, hops=count) for count in hops]
 
 
 def _check_classes(dataset: Dataset, examples: Examples, windows: Windows) -> None:

@@ -36,7 +36,7 @@ _KINDS = ("auto", "logistic", "network", "tree", "forest", "boosted")
 def command(dataset: str, output: str, report: str | None, as_json: bool, **options: Any) -> None:
     """Train a model, and score it on people it has not seen."""
     from kinerep.atomic import check_writable
-    from kinerep.cli.scores import print_scores
+    from kinerep.cli.scores import print_frontier, print_scores
     from kinerep.recordings.dataset import load_dataset
     from kinerep.training.train import train
 
@@ -56,6 +56,8 @@ def command(dataset: str, output: str, report: str | None, as_json: bool, **opti
         return
     if model.evaluation:
         print_scores(model.evaluation)
+    if "frontier" in model.settings:
+        print_frontier(model.settings)
     click.echo(
         f"\nWrote {output}: {model.kind}, {len(model.labels)} labels, "
         f"{len(model.features)} features, {len(model.table()):,} bytes as a table."
