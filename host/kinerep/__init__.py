@@ -34,6 +34,7 @@ _HOMES = {
     "flash": "flashing.flash",
     "record": "live.record",
     "monitor": "live.monitor",
+    "adherence_report": "adherence.report",
     "read_log": "live.log",
 }
 

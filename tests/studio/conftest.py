@@ -3,6 +3,14 @@ import pytest
 from support.studio import chromium
 
 
+@pytest.fixture(autouse=True)
+def attached(monkeypatch):
+    """The serial ports that the studio finds: a test's own, and never this computer's."""
+    ports = []
+    monkeypatch.setattr("kinerep.studio.board.attached_ports", lambda: ports)
+    return ports
+
+
 @pytest.fixture(scope="module")
 def browser():
     with chromium() as launched:

@@ -5,10 +5,11 @@ import subprocess
 import sys
 import threading
 from contextlib import closing, contextmanager
-from unittest.mock import patch
+from dataclasses import asdict
 
 import pytest
 
+from kinerep.recordings.labels import Label, append_labels
 from kinerep.recordings.write import save_recording
 from kinerep.studio.app import create_app
 from kinerep.studio.board import Board
@@ -40,25 +41,28 @@ def make_dataset(folder, labels=None, files=("a.csv",)):
     return folder
 
 
-def client_for(root):
+def add_entries(folder, entries):
+    """Save labelled entries, each under its own ``file``."""
+    for entry in entries:
+        save_recording(folder / entry.file, entry.recording)
+        rows = [Label(entry.file, entry.subject, **asdict(span)) for span in entry.spans]
+        append_labels(folder, rows)
+    return folder
+
+
+def client_for(root, board=None):
     folder = Folder(root.resolve())
-    return create_app(folder, Board(folder)).test_client()
+    return create_app(folder, board or Board(folder)).test_client()
 
 
 @contextmanager
-def serving(root, speed=1.0, port=None, attached=()):
-    """The address of a studio in this process, whose emulated board runs at ``speed``.
-
-    It finds the ``attached`` ports, and never those of this computer.
-    """
+def serving(root, speed=1.0):
+    """The address of a studio in this process, whose emulated board runs at ``speed``."""
     from werkzeug.serving import make_server
 
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     folder = Folder(root.resolve())
-    with (
-        patch("kinerep.studio.board.attached_ports", return_value=attached),
-        closing(Board(folder, port, speed)) as board,
-    ):
+    with closing(Board(folder, speed=speed)) as board:
         server = make_server("127.0.0.1", 0, create_app(folder, board), threaded=True)
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:

@@ -15,6 +15,7 @@ from kinerep.counting.halves import halves
 from kinerep.counting.labelled import clips_by_exercise, labelled_sets
 from kinerep.errors import KinerepError
 from kinerep.model import Model
+from kinerep.recordings.cells import name_key
 from kinerep.recordings.dataset import Dataset, Entry
 from kinerep.running import Result, run
 from kinerep.training.adapt import adapt
@@ -64,6 +65,9 @@ def personalize(
         personal = _learn(model, data, sensors, seed)
         evaluation = _before_and_after(model, data, sensors, seed) if validate else {}
     known = model.settings.get("subjects", ()) if model else ()
+    if evaluation and name_key(data.subjects[0]) in {name_key(str(name)) for name in known}:
+        log.warning(f"The base model was trained on {data.subjects[0]}, so the figures flatter it.")
+        evaluation["trained_on"] = list(data.subjects)
     settings = {
         **personal.settings,
         "subjects": list(dict.fromkeys([*known, *data.subjects])),

@@ -19,6 +19,7 @@ from kinerep.live.monitor import monitor
 from kinerep.live.record import record
 from kinerep.recordings.recording import UNNAMED_SENSOR, Recording
 from kinerep.studio import models
+from kinerep.studio.catalogue import names_for
 from kinerep.studio.feedback import Feedback
 from kinerep.studio.folder import Folder, file_name, unused, words_of
 from kinerep.studio.practice import practice_session
@@ -186,7 +187,11 @@ class Board:
     def _movement(self, file: str | None) -> Recording:
         if not file:
             return practice_session()
-        recording, _ = open_recording(self._folder, file)
-        index = recording.sensor_indices([liveliest_sensor([recording], recording.sensors)])
+        recording, rows = open_recording(self._folder, file)
+        model = models.model_for(self._folder, names_for(file, rows)[0])
+        sensors = model.sensors if model and models.serves(recording, model.sensors) else None
+        index = recording.sensor_indices(
+            [liveliest_sensor([recording], sensors or recording.sensors)]
+        )
         alone = {"gyroscope": None, "magnetometer": None, "sensors": (UNNAMED_SENSOR,)}
         return replace(recording, acceleration=recording.acceleration[:, index], **alone)  # type: ignore[arg-type]

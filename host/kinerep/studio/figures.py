@@ -26,6 +26,8 @@ def figures_of(evaluation: Mapping[str, Any]) -> dict[str, Any]:
             f"Tested on {f'{count} repetitions' if count else 'time'} kept aside: each half of "
             "the labels was judged by a model that had learned only from the other."
         )
+        if evaluation.get("trained_on"):
+            method = "These figures flatter: the general model was trained on this person too."
     elif "split" in evaluation:
         workouts = evaluation.get("workouts", {})
         technique, counting = (workouts.get(key) or {} for key in ("technique", "counting"))

@@ -1,6 +1,6 @@
 // What is selected, and the buttons that label it.
 import { fill, h } from "../dom.js";
-import { clock, counted, percent } from "../format.js";
+import { clock, counted } from "../format.js";
 import { within } from "./spans.js";
 
 export function labelPanel(state, actions) {
@@ -23,7 +23,7 @@ export function labelPanel(state, actions) {
     const chosen = state.selection ? within(state.spans, state.selection) : [];
     const [first] = chosen;
     const suggested = chosen.some((span) => span.suggested);
-    const sure = chosen.length === 1 && first.certainty != null ? `, ${percent(first.certainty)} certain` : "";
+    const sure = chosen.length === 1 && first.certainty != null ? `, certainty ${first.certainty.toFixed(2)}` : "";
     const uncut = chosen.length === 1 && first.reps !== 1 && first.reps !== 0;
     fill(panel,
       h("header", null, h("h2", null, title(chosen)),

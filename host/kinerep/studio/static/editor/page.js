@@ -34,7 +34,7 @@ export async function editorPage(root, { file, dataset }, signal) {
         h("h1", null, file),
         h("p", null, personButton(state, dataset),
           ` · ${clock(recording.duration)} · ${Number(recording.rate.toFixed(1))} Hz`)),
-      h("div", { class: "row" }, saver.status,
+      h("div", { class: "row" }, saver.status, sensorChoice(state),
         h("button", { onclick: showKeys }, "Keys"),
         h("button", { class: "primary", onclick: actions.train }, "Train personal model"))),
     saver.banner,
@@ -82,8 +82,16 @@ function personButton(state, dataset) {
   return button;
 }
 
-function toolbar(state, actions) {
+function sensorChoice(state) {
   const { sensors, sensor } = state.recording;
+  const onchange = ({ target }) => {
+    target.blur();
+    return loadSignal(state, target.value);
+  };
+  return sensors.length > 1 && select({ "aria-label": "Sensor shown", onchange }, sensors, sensor);
+}
+
+function toolbar(state, actions) {
   const tool = (text, key, action, enabled = () => true) => {
     const button = h("button", { title: key, onclick: action }, text);
     const update = () => (button.disabled = !enabled());
@@ -92,10 +100,6 @@ function toolbar(state, actions) {
     return button;
   };
   const chosen = () => state.selection;
-  const changeSensor = ({ target }) => {
-    target.blur();
-    return loadSignal(state, target.value);
-  };
   return h("div", { class: "toolbar" },
     h("div", { class: "group" },
       tool("Add", "A; with Shift, before the selection", ({ shiftKey }) => actions.add(shiftKey)),
@@ -108,7 +112,6 @@ function toolbar(state, actions) {
     h("button", { title: "Suggest repetitions wherever nothing is accepted",
       onclick: ({ target }) => busy(target, actions.suggest) }, "Suggest"),
     axisLegend(),
-    sensors.length > 1 && select({ "aria-label": "Sensor", onchange: changeSensor }, sensors, sensor),
     h("div", { class: "group" },
       tool("−", "Zoom out", actions.zoomOut),
       tool("+", "Zoom in", actions.zoomIn),

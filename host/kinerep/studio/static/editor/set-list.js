@@ -1,6 +1,6 @@
 // The sets as a list, with one chip for each repetition.
 import { fill, h } from "../dom.js";
-import { clock, counted, percent } from "../format.js";
+import { clock, counted } from "../format.js";
 import { one } from "./spans.js";
 
 export function setList(state, actions) {
@@ -11,7 +11,7 @@ export function setList(state, actions) {
 
   function chip(index, text) {
     const { technique, suggested, certainty } = state.spans[index];
-    const doubt = certainty == null ? "" : `, ${percent(certainty)} certain`;
+    const doubt = certainty == null ? "" : `, certainty ${certainty.toFixed(2)}`;
     chips[index] = h("button", {
       class: `chip${suggested ? " suggested" : ""}`,
       colour: state.colourOf(technique),

@@ -2,18 +2,23 @@
 import { h } from "../dom.js";
 import { clock } from "../format.js";
 import { surface } from "../parts/canvas.js";
-import { drawScale, drawWaveform } from "../parts/waveform.js";
+import { drawGrid, drawScale, drawWaveform } from "../parts/waveform.js";
 import { overviewGestures, timelineGestures } from "./gestures.js";
 import { LANES } from "./lanes.js";
 
 const TICKS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200];
 const INK = "#1b2436";
 
+const signalBox = (width, height) =>
+  ({ top: LANES.signal, width, height: height - LANES.signal - LANES.axisHeight });
+
 export function timeline(state) {
   const main = surface({ class: "signal", role: "img", "aria-label": "Acceleration over time" },
     (...where) => drawTimeline(state, ...where), state.signal);
   const strip = surface({ class: "overview", role: "img", "aria-label": "The whole recording" },
     (...where) => drawOverview(state, ...where), state.signal);
+  const scale = surface({ class: "scale", "aria-hidden": "true" },
+    (pen, ...size) => state.wave && drawScale(pen, state.wave, signalBox(...size)), state.signal);
   const window = h("div", { class: "overview-window" });
   const place = () => {
     const share = (seconds) => `${(100 * seconds) / state.recording.duration}%`;
@@ -22,28 +27,32 @@ export function timeline(state) {
   };
   state.on(["spans", "selection", "view", "wave"], main.redraw);
   state.on(["spans", "wave"], strip.redraw);
+  state.on(["wave"], scale.redraw);
   state.on(["view"], place);
   place();
   timelineGestures(main.canvas, state);
   overviewGestures(strip.canvas, state);
-  return [main.canvas, h("div", { class: "overview-frame" }, strip.canvas, window)];
+  return [h("div", { class: "plot" }, scale.canvas, main.canvas),
+    h("div", { class: "overview-frame" }, strip.canvas, window)];
 }
 
 function drawTimeline(state, pen, width, height) {
   const { view, spans, selection } = state;
   const xOf = (time) => ((time - view.start) * width) / (view.end - view.start);
-  const box = { top: LANES.signal, width, height: height - LANES.signal - LANES.axisHeight };
+  const box = signalBox(width, height);
   const shown = (first, last) => first.start < view.end && last.end > view.start;
 
   drawTimes(pen, view, xOf, box);
+  if (state.wave) drawGrid(pen, state.wave, box);
   spans.forEach((span, index) => {
     if (shown(span, span)) drawSpan(pen, state, index, xOf(span.start), xOf(span.end), box);
   });
   for (const { first, last } of state.sets) {
     if (!shown(spans[first], spans[last])) continue;
     const count = first === last ? spans[first].reps : last - first + 1;
-    const text = spans[first].exercise + (count ? ` × ${count}` : "");
-    pill(pen, xOf(spans[first].start), xOf(spans[last].end), LANES.sets, width, "#e6eaf2", INK, text);
+    const times = count ? ` × ${count}` : "";
+    const texts = [spans[first].exercise + times, times.trim()];
+    pill(pen, xOf(spans[first].start), xOf(spans[last].end), LANES.sets, width, "#e6eaf2", INK, ...texts);
   }
   if (state.wave) drawWaveform(pen, state.wave, view, box);
   if (selection) {
@@ -57,7 +66,6 @@ function drawTimeline(state, pen, width, height) {
     for (const x of [left, right]) pen.roundRect(x - 3, box.top + box.height / 2 - 14, 6, 28, 3);
     pen.fill();
   }
-  if (state.wave) drawScale(pen, state.wave, box);
   for (const [time, colour] of [[state.cursor, "#1b243680"], [state.playhead, "#d92d20"]]) {
     pen.fillStyle = colour;
     if (time != null) pen.fillRect(xOf(time) - 0.75, box.top, 1.5, box.height);

@@ -43,7 +43,7 @@ export async function adherencePage(root, { dataset, subject, first = "", last =
     "kinerep monitor --log or kinerep run --json.", addLogs()));
 
   fill(root,
-    heading("Adherence", counted(logs, "log"),
+    heading("Adherence", `What was done at home${logs ? `, from ${counted(logs, "log")}` : ""}.`,
       select({ "aria-label": "Person", onchange: ({ target }) => go("adherence", { subject: target.value }) }, names, subject),
       h("button", { onclick: async () => (await prescribe(subject, dataset.exercises)) && reload() }, "Prescription"),
       logs > 0 && [h("button", { onclick: choosePeriod }, "Period"), addLogs(),
@@ -53,7 +53,8 @@ export async function adherencePage(root, { dataset, subject, first = "", last =
   try {
     // Asked for first so that a failure shows as a message, and not as text in a frame.
     await get("report", { ...period, format: "json" });
-    fill(body, h("iframe", { class: "card", title: "Adherence report", sandbox: true, src: address("report", period) }));
+    body.append(h("iframe", { class: "card", title: "Adherence report", sandbox: true,
+      src: address("report", period), onload: () => body.querySelector(".waiting")?.remove() }));
   } catch (error) {
     fill(body, notice("bad", error.message));
   }

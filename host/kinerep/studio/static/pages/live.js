@@ -49,7 +49,7 @@ function scene() {
   const message = (title, text, action) => [h("h1", null, title), h("p", null, text), action];
   if (!board.name) {
     return message("No board is connected", "Connect the board that is being worn, or the emulated one.",
-      h("button", { class: "primary", onclick: needBoard }, "Connect a board"));
+      h("button", { class: "primary", onclick: () => needBoard() }, "Connect a board"));
   }
   if (board.activity === "recording") {
     return message("The board is recording", "Stop the recording first.",

@@ -11,13 +11,14 @@ export async function modelsPage(root, { dataset }, signal) {
     .filter(({ recordings }) => recordings.some(({ exercises }) => exercises.length))
     .map(({ name }) => name);
   const { general, personal } = await get("models");
-  const models = new Map(personal.map((model) => [model.subject, model]));
-  if (!labelled.length && !general && !models.size) {
+  const untrained = labelled.filter((name) => !personal.some(({ subject }) => subject === name));
+  if (!labelled.length && !general && !personal.length) {
     return fill(root, emptyState("Nothing to train on yet",
       "Open a recording and label some repetitions. Five of each kind are enough for a personal model.",
       h("a", { class: "button primary", href: link("people") }, "Go to people")));
   }
   const refresh = () => signal.aborted || go("models");
+  const trainFor = (subject) => trainDialog(subject).then(refresh);
 
   async function pool() {
     const people = await ask("Pool into the general model", [
@@ -47,8 +48,11 @@ export async function modelsPage(root, { dataset }, signal) {
     h("div", { class: "cards" },
       card(null, general, pool,
         "Pool people's labels into one model. It suggests labels for new people, and their personal models start from it."),
-      [...new Set([...models.keys(), ...labelled])].map((name) =>
-        card(name, models.get(name), () => trainDialog(name).then(refresh), "No personal model yet."))));
+      personal.map((model) => card(model.subject, model, () => trainFor(model.subject))),
+      untrained.length > 0 && h("section", { class: "card" },
+        h("header", null, h("h2", null, "No personal model yet")),
+        untrained.map((name) => h("div", { class: "untrained" }, h("b", null, name),
+          h("button", { class: "small", onclick: () => trainFor(name) }, "Train"))))));
 }
 
 function details(model) {
@@ -57,7 +61,8 @@ function details(model) {
     h("dl", { class: "facts" },
       fact("Exercises", model.exercises), fact("Faults", model.faults), fact("Sensors", model.sensors),
       fact("People", model.people),
-      fact("File", [`${model.file} (${(model.bytes / 1024).toFixed(1)} KB on the board)`])),
+      fact("Size", [`${model.bytes.toLocaleString("en")} bytes to push`]),
+      fact("File", [model.file])),
     figuresTable(model),
   ];
 }

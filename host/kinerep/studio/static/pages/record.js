@@ -7,14 +7,16 @@ import { axisLegend, surface } from "../parts/canvas.js";
 import { needBoard } from "../parts/connect.js";
 import { busy, nameField } from "../parts/forms.js";
 import { heading, notice, toast } from "../parts/messages.js";
-import { drawScale, drawWaveform, waveform } from "../parts/waveform.js";
+import { drawGrid, drawScale, drawWaveform, waveform } from "../parts/waveform.js";
 import { webcam } from "../parts/webcam.js";
 
 const SHOWN_S = 10;
 
 export function recordPage(root, { dataset, subject }, signal) {
   const camera = webcam();
-  const plot = surface({ class: "live-plot", role: "img", "aria-label": "Live acceleration" }, drawPlot, signal);
+  const plot = surface({ role: "img", "aria-label": "Live acceleration" }, drawPlot, signal);
+  const scale = surface({ "aria-hidden": "true" },
+    (pen, width, height) => drawScale(pen, recentWave(), { top: 0, width, height }), signal);
   const elapsed = h("b", { class: "elapsed" });
   const button = h("button");
   const problem = h("div");
@@ -88,25 +90,30 @@ export function recordPage(root, { dataset, subject }, signal) {
     elapsed.textContent = clock(recording ? board.capture.seconds : 0);
     if (problem.textContent !== (board.problem ?? "")) fill(problem, board.problem ? notice("bad", board.problem) : null);
     plot.redraw();
+    scale.redraw();
   }, signal);
 
   fill(root,
     heading("Record", "Fix the sensor where it will be worn, and the same way up each time."),
     problem,
     h("div", { class: "beside" }, form,
-      h("section", { class: "card" }, h("header", null, elapsed, axisLegend()), plot.canvas)));
+      h("section", { class: "card" }, h("header", null, elapsed, axisLegend()),
+        h("div", { class: "plot live-plot" }, scale.canvas, plot.canvas))));
+}
+
+function recentWave() {
+  const { recent = [], rate } = board.activity === "recording" ? board.capture : {};
+  const wave = waveform(Int16Array.from(recent), rate);
+  return { ...wave, bottom: Math.min(wave.bottom, -1250), top: Math.max(wave.top, 1250) };
 }
 
 function drawPlot(pen, width, height) {
-  const { recent = [], rate } = board.activity === "recording" ? board.capture : {};
-  const wave = waveform(Int16Array.from(recent), rate);
+  const wave = recentWave();
   const box = { top: 0, width, height };
-  Object.assign(wave, { bottom: Math.min(wave.bottom, -1250), top: Math.max(wave.top, 1250) });
-  drawScale(pen, wave, box);
-  if (recent.length) {
-    const end = recent.length / 3 / rate;
-    return drawWaveform(pen, wave, { start: end - SHOWN_S, end }, box);
-  }
+  const end = wave.levels[0].low.length / 3 / wave.rate;
+  drawGrid(pen, wave, box);
+  if (end) return drawWaveform(pen, wave, { start: end - SHOWN_S, end }, box);
+  pen.fillStyle = "#667085";
   pen.textAlign = "center";
   pen.fillText("The signal appears here while you record.", width / 2, height * 0.4);
   pen.textAlign = "left";

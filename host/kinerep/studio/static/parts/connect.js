@@ -8,12 +8,13 @@ const EMULATED = "";
 const UNCHOSEN = "?";
 
 // Resolves to whether a board is connected, asking for one if need be.
-export async function needBoard() {
-  if (!board.name) await chooseBoard();
+export async function needBoard(subject) {
+  if (!board.name) await chooseBoard(subject);
   return Boolean(board.name);
 }
 
-export async function chooseBoard() {
+// With a subject, the emulated board is offered that person's latest labelled recording to replay.
+export async function chooseBoard(subject) {
   if (board.name) {
     const text = board.activity === "recording"
       ? "It is recording. What has come so far will be kept."
@@ -22,8 +23,10 @@ export async function chooseBoard() {
   }
   const [{ ports }, dataset] = await Promise.all([get("ports"), get("dataset")]);
   const files = dataset.people.flatMap((person) => person.recordings.map(({ file }) => file));
+  const own = dataset.people.find(({ name }) => name === subject)?.recordings
+    .findLast(({ exercises }) => exercises.length);
   const replay = field("Movement",
-    select({ name: "replay" }, [["", "Synthetic practice session"], ...files, ...dataset.unlisted]),
+    select({ name: "replay" }, [["", "Synthetic practice session"], ...files, ...dataset.unlisted], own?.file),
     "The emulated board runs the real firmware, and its sensor replays this.");
   const options = [...ports.map(({ port, name }) => [port, name]), [EMULATED, "Emulated board"]];
   const port = select({ name: "port" }, options);

@@ -22,7 +22,7 @@ export function figuresTable({ figures, method }) {
 
 // Resolves to whether the model is now on the board.
 export async function pushModel(subject) {
-  if (!(await needBoard())) return false;
+  if (!(await needBoard(subject))) return false;
   await command("push", { subject });
   return true;
 }

@@ -69,17 +69,22 @@ function drawEnvelope(pen, wave, axis, first, perPixel, box) {
   }
 }
 
-export function drawScale(pen, wave, box) {
+// The round numbers of g within the plot, each with its height.
+function levelsOf(wave, box) {
   const step = [250, 500, 1000, 2000, 5000].find((mg) => (wave.top - wave.bottom) / mg < 6) ?? 10000;
-  for (let mg = Math.ceil(wave.bottom / step) * step; mg < wave.top; mg += step) {
-    const y = Math.round(heightOf(wave, box, mg));
-    pen.fillStyle = "#1b24360f";
-    pen.fillRect(0, y, box.width, 1);
-    if (y < box.top + 8 || y > box.top + box.height - 8) continue;
-    const text = `${mg / 1000} g`;
-    pen.fillStyle = "#ffffffe6";
-    pen.fillRect(0, y - 8, pen.measureText(text).width + 6, 16);
-    pen.fillStyle = "#667085";
-    pen.fillText(text, 2, y);
-  }
+  const first = Math.ceil(wave.bottom / step);
+  return Array.from({ length: Math.ceil(wave.top / step) - first }, (_, index) => (first + index) * step)
+    .map((mg) => [mg / 1000, Math.round(heightOf(wave, box, mg))]);
+}
+
+export function drawGrid(pen, wave, box) {
+  pen.fillStyle = "#1b24360f";
+  for (const [, y] of levelsOf(wave, box)) pen.fillRect(0, y, box.width, 1);
+}
+
+// The grid's labels, on a canvas of their own beside the plot.
+export function drawScale(pen, wave, box) {
+  pen.fillStyle = "#667085";
+  pen.textAlign = "right";
+  for (const [g, y] of levelsOf(wave, box)) pen.fillText(`${g} g`.replace("-", "−"), box.width - 6, y);
 }

@@ -1,33 +1,27 @@
 """How quickly the studio opens a one-hour recording, and how smoothly it pans.
 
-    python bench/studio.py DATASET [--rate 100]
+    python -m bench.studio.hour DATASET [--rate 100]
 
-The dataset's recordings are joined end to end to make the hour. Needs chromium and playwright.
+The dataset's recordings are joined end to end to make the hour.
 """
 
 import argparse
 import itertools
 import json
 import shutil
-import subprocess
-import sys
-import tempfile
 import time
 from pathlib import Path
 from statistics import median
 
 import numpy as np
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 
+from bench.studio.browser import studio
 from kinerep.recordings.dataset import load_dataset
 from kinerep.recordings.recording import Recording
 from kinerep.recordings.write import save_recording
 
 HOUR_S = 3600
-FLAGS = [
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-]
 DRAWN = """() => document.querySelector(".signal")?.getContext("2d")
     .getImageData(600, 60, 40, 200).data.some((value, index) => index % 4 == 3 && value == 255)"""
 PAN = """async (seconds) => {
@@ -93,23 +87,12 @@ def main() -> None:
     parser.add_argument("dataset", type=Path)
     parser.add_argument("--rate", type=float, default=100)
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
+    with studio() as (folder, page, address):
         files = [f"hour_{number}.csv" for number in (1, 2, 3)]  # So that none comes from a cache.
-        first = save_recording(Path(folder, files[0]), one_hour(arguments.dataset, arguments.rate))
+        first = save_recording(folder / files[0], one_hour(arguments.dataset, arguments.rate))
         for file in files[1:]:
-            shutil.copy(first, Path(folder, file))
-        command = [sys.executable, "-m", "kinerep", "studio", folder, "--listen=0", "--no-browser"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-            try:
-                assert server.stdout
-                address = server.stdout.readline().strip()
-                browser = driver.chromium.launch(
-                    executable_path=shutil.which("chromium"), args=FLAGS
-                )
-                page = browser.new_page(viewport={"width": 1280, "height": 800})
-                print(json.dumps(measure(page, address, files), indent=2))
-            finally:
-                server.kill()
+            shutil.copy(first, folder / file)
+        print(json.dumps(measure(page, address, files), indent=2))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""Benchmarks that use the studio in a browser. They need chromium and playwright."""

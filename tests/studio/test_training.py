@@ -1,0 +1,91 @@
+"""Personal and pooled models, and the suggestions that they give."""
+
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from kinerep.model import load_model
+from kinerep.recordings.write import save_recording
+from support.studio import add_entries, client_for, make_dataset
+from support.workouts import perform
+
+SETS = [("curl", ["correct"] * 8), ("curl", ["fast"] * 8)]
+
+
+def workout(subject, seed, sets=SETS, **options):
+    entry = perform(sets, seed=seed, subject=subject, **options)
+    return replace(entry, file=f"{subject}_curl_{seed}.csv")
+
+
+def train(client, **order):
+    return client.post("/api/models", json=order).json
+
+
+def verdicts(model):
+    return next(row for row in model["figures"] if "technique" in row["meaning"])
+
+
+@pytest.fixture(scope="module")
+def pooled(tmp_path_factory):
+    people = [workout(name, seed) for seed, name in enumerate(("ann", "bob", "cy"))]
+    folder = add_entries(tmp_path_factory.mktemp("pooled"), people)
+    return folder, train(client_for(folder), people=["ann", "bob"])
+
+
+@pytest.fixture
+def client(pooled, tmp_path):
+    return client_for(shutil.copytree(pooled[0], tmp_path, dirs_exist_ok=True))
+
+
+def test_only_the_people_ticked_are_pooled_and_the_command_line_can_read_the_model(pooled):
+    folder, model = pooled
+    assert load_model(folder / model["file"]).settings["subjects"] == ["ann", "bob"]
+    assert (model["exercises"], model["faults"]) == (["curl"], ["fast"])
+    assert "people who were kept out" in model["method"]
+    assert verdicts(model)["value"] > 0.9
+
+
+def test_the_general_model_suggests_a_new_persons_labels_with_their_certainty(client, tmp_path):
+    save_recording(tmp_path / "di_session.csv", workout("di", 7).recording)
+    spans = client.get("/api/suggestions?file=di_session.csv").json["spans"]
+    assert [span["technique"] for span in spans] == ["correct"] * 8 + ["fast"] * 8
+    assert all(s["suggested"] and s["exercise"] == "curl" and s["certainty"] > 0 for s in spans)
+
+
+def test_a_personal_model_starts_from_the_general_one_and_is_compared_with_it(
+    client, pooled, tmp_path
+):
+    model = train(client, subject="cy")
+    assert load_model(tmp_path / model["file"]).settings["personal"]["base"] == pooled[1]["hash"]
+    assert min(verdicts(model)["before"], verdicts(model)["value"]) > 0.9
+    assert "16 repetitions kept aside" in model["method"]
+    assert [each["hash"] for each in client.get("/api/models").json["personal"]] == [model["hash"]]
+
+
+def test_figures_are_not_called_kept_aside_if_the_general_model_saw_the_person(client):
+    assert "flatter" in train(client, subject="ann")["method"]
+
+
+def test_a_damaged_model_is_named_and_training_replaces_it(client, tmp_path):
+    path = tmp_path / "_studio/people/cy/model.kr"
+    path.parent.mkdir(parents=True)
+    path.write_text("{")
+    (listed,) = client.get("/api/models").json["personal"]
+    assert listed["problem"].startswith("_studio")
+    assert train(client, subject="cy")["hash"] == f"{load_model(path).hash:08x}"
+
+
+def test_of_several_sensors_the_moving_one_is_taken_and_a_boards_recording_joins_it(tmp_path):
+    worn = workout("ann", 0, sensors=("chest", "wrist"))
+    from_board = workout("ann", 1, [("curl", ["short"] * 8)])
+    model = train(client_for(add_entries(tmp_path, [worn, from_board])), subject="ann")
+    assert (model["worn"], model["sensors"]) == (["chest", "wrist"], ["wrist"])
+    assert model["faults"] == ["fast", "short"]
+
+
+def test_nothing_is_learned_from_suggestions(tmp_path):
+    labels = "file,subject,exercise,start,end,reps,suggested_exercise\na.csv,ann,?,3,27,8,squat\n"
+    reply = train(client_for(make_dataset(tmp_path, labels)), subject="ann")
+    assert "press Enter to accept" in reply["error"]
+    assert not list(tmp_path.rglob("*.kr"))
