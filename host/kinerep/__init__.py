@@ -36,6 +36,8 @@ _HOMES = {
     "monitor": "live.monitor",
     "adherence_report": "adherence.report",
     "read_log": "live.log",
+    "study": "studies.study",
+    "FeatureBank": "studies.bank",
 }
 
 __all__ = [*_HOMES]

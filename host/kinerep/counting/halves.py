@@ -6,19 +6,23 @@ from dataclasses import replace
 from kinerep.recordings.dataset import IGNORE, OTHER, Dataset, Entry, Span
 
 
-def halves(dataset: Dataset) -> tuple[Dataset, Dataset]:
+def halves(dataset: Dataset, *, keep_sets: bool = False) -> tuple[Dataset, Dataset]:
     """Both hold every recording whole, with what belongs to the other marked ``?``.
 
     Each span is cut in its middle, after a whole number of repetitions. Of the spans that are one
     repetition each, the earlier of each label go to the first half. Rest goes with what it adjoins.
+    With ``keep_sets``, the spans of any label that has several are dealt out whole in that way.
     """
-    singles = Tally(_label(s) for entry in dataset.entries for s in entry.spans if s.reps == 1)
+    spans = [span for entry in dataset.entries for span in entry.spans]
+    several = {label for label, n in Tally(map(_label, spans)).items() if keep_sets and n > 1}
+    whole = {span for span in spans if span.reps == 1 or _label(span) in several}
+    singles = Tally(_label(span) for span in spans if span in whole)
     dealt: Tally[tuple[str, str | None]] = Tally()
     first, second = [], []
     for entry in dataset.entries:
         parts: list[tuple[Span, int]] = []
         for span in sorted(entry.spans, key=lambda span: span.start):
-            if span.reps == 1:
+            if span in whole:
                 parts.append((span, int(2 * dealt[_label(span)] >= singles[_label(span)])))
                 dealt[_label(span)] += 1
             else:

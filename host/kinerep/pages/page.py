@@ -61,6 +61,13 @@ class Section:
     blocks: Sequence[Block]
 
 
+def cell(value: object) -> str:
+    """A score to three places, or any other value as it is."""
+    if value is None:
+        return "n/a"
+    return f"{value:.3f}" if isinstance(value, float) else str(value)
+
+
 def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "templates"),

@@ -5,11 +5,10 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+import pywt
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
-
-from kinerep.extras import require
 
 Floats = NDArray[np.float64]
 
@@ -167,7 +166,6 @@ def _spectrum(x: Floats, rate_hz: float) -> dict[str, Floats]:
 
 
 def _wavelet_variances(x: Floats, levels: int) -> dict[str, Floats]:
-    pywt = require("pywt", "studies", "The feature bank")
     variances, approximation = {}, _centred(x)
     for level in range(1, levels + 1):
         approximation, detail = pywt.dwt(approximation, "db5")

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from scipy.constants import g
 from scipy.signal import resample_poly
 from scipy.spatial.transform import Rotation
+from vqf import VQF
 
-from kinerep.extras import require
+from kinerep import native, timing
+from kinerep.features import FEATURES_PER_SENSOR
 from kinerep.recordings.dataset import Dataset
 from kinerep.recordings.recording import Recording
-from kinerep.studies.windows import Windows
+from kinerep.studies.windows import Windows, nearest_windows
 
 Array = NDArray[Any]
 
@@ -92,6 +94,23 @@ def cut_windows(
     return cut
 
 
+def device_features(
+    dataset: Dataset, windows: Windows, sensor: str, shape: timing.Windows
+) -> Array:
+    """Every feature that the device's C can compute: (windows, features)."""
+    features = np.zeros((len(windows), FEATURES_PER_SENSOR), np.float32)
+    for index in np.unique(windows.entry):
+        recording, rows = dataset.entries[index].recording, windows.entry == index
+        samples, rate = recording.milli_g([sensor]), recording.rate_hz
+        streams = [
+            (first / rate, native.features(native.resample(samples[first:stop], rate), shape))
+            for first, stop in recording.segments()
+        ]
+        if any(len(values) for _, values in streams):
+            features[rows] = nearest_windows(streams, shape, windows.centre[rows])
+    return features
+
+
 def _alone(recording: Recording, sensor: str) -> Recording:
     index = recording.sensor_indices([sensor])
     present = {field: getattr(recording, field) for field in _FIELDS.values()}
@@ -105,7 +124,7 @@ def _pitch_roll(up: Array) -> tuple[Array, Array]:
 
 
 def _fuse(rate_hz: float, acceleration: Array, gyroscope: Array, field: Any = None) -> Array:
-    vqf = require("vqf", "studies", "Orientation").VQF(1 / rate_hz)
+    vqf = VQF(1 / rate_hz)
     estimate = vqf.updateBatch(np.radians(gyroscope), acceleration * g, field)
     to_earth = Rotation.from_quat(estimate.get("quat9D", estimate["quat6D"]), scalar_first=True)
     heading = np.zeros(len(acceleration))  # Without a compass it would only tell drift.

@@ -1,11 +1,13 @@
 """The windows on which every row of a study is scored."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from kinerep import timing
 from kinerep.recordings.dataset import IGNORE, OTHER, Dataset, Entry
 
 _STEP_S = 1.0
@@ -53,6 +55,23 @@ def sample_windows(dataset: Dataset, seconds: float, most: int, seed: int) -> Wi
         windows.weight[rows] = size / quota
         taken.append(random.choice(rows, quota, replace=False))
     return windows[np.sort(np.concatenate(taken))]
+
+
+def nearest_windows(
+    streams: Sequence[tuple[float, NDArray[Any]]], shape: timing.Windows, moments: NDArray[Any]
+) -> NDArray[Any]:
+    """The values of the device's windows whose centres are nearest to ``moments``.
+
+    ``streams`` holds each stream's start in seconds, and a value for each of its windows.
+    """
+    centres = np.concatenate(
+        [
+            start + (np.arange(len(values)) + shape.hops / 2) * shape.hop_s
+            for start, values in streams
+        ]
+    )
+    nearest = np.searchsorted((centres[1:] + centres[:-1]) / 2, moments)
+    return np.concatenate([values for _, values in streams])[nearest]
 
 
 def _pure_windows(entry: Entry, seconds: float) -> list[tuple[float, str]]:

@@ -1,0 +1,55 @@
+"""Do the separate recommendations still hold when they are all taken at once?"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from kinerep.pages.page import Table
+from kinerep.studies.display import row_table
+from kinerep.studies.findings import Finding, first_good_enough
+from kinerep.studies.integer import integer_rows
+from kinerep.studies.kinds import KINDS
+from kinerep.studies.recipe import Recipe
+from kinerep.studies.setup import Setup
+
+# What each study may change. Savings are kept in this order: a sensor costs more than a sample.
+_SETTLES = {
+    "sensors": ("sensors",),
+    "models": ("model",),
+    "window": ("window", "hop"),
+    "rate": ("input_rate",),
+}
+
+
+def run(setup: Setup, findings: Mapping[str, Finding]) -> Finding:
+    recipe = setup.recipe
+    recipes = {_describe(setup, recipe): recipe}
+    for kind in (kind for kind in _SETTLES if kind in findings):
+        recipe = replace(recipe, **{f: getattr(findings[kind].recipe, f) for f in _SETTLES[kind]})
+        recipes[_describe(setup, recipe)] = recipe
+    rows = integer_rows(setup, "choices combined", recipes)
+    chosen = first_good_enough(rows[::-1])
+    recipe = recipes[chosen["setting"]]
+    recommendation = (
+        f"Use {chosen['setting']}: accuracy {chosen['accuracy']:.3f} and macro F1 "
+        f"{chosen['macro_f1']:.3f} on new people."
+    )
+    if recipe.input_rate:
+        recommendation += f" Export with --input-rate {recipe.input_rate:g}."
+    caption = (
+        "Each study varies one thing. Here their choices are added one at a time, and kept as long "
+        "as the losses do not add up."
+    )
+    summary = [[KINDS[kind], finding.recommendation] for kind, finding in findings.items()]
+    blocks = [
+        row_table(rows, "Choices", chosen=chosen, caption=caption),
+        Table(["Study", "Finding"], summary, left=2),
+    ]
+    return Finding(rows, recommendation, recipe, blocks)
+
+
+def _describe(setup: Setup, recipe: Recipe) -> str:
+    sensors = "every sensor" if len(setup.dataset.sensors) > 1 else "the sensor"
+    return (
+        f"{' + '.join(recipe.sensors or [sensors])} at {recipe.input_rate or setup.rate_hz:g} Hz, "
+        f"{recipe.model}, {recipe.window:g} s windows every {recipe.hop:g} s"
+    )

@@ -1,0 +1,96 @@
+"""Which model is best, what does a device's lose to it, and how far do random splits flatter?"""
+
+from dataclasses import replace
+from importlib.util import find_spec
+from statistics import mean
+
+import numpy as np
+
+from kinerep.pages.page import Block, Note
+from kinerep.pages.plots import bar_plot
+from kinerep.studies.classifiers import CLASSIFIERS
+from kinerep.studies.convolution import convolve_and_predict
+from kinerep.studies.display import SCORES, row_table
+from kinerep.studies.findings import Finding, Row, best, first_good_enough, make_row, points
+from kinerep.studies.folds import Fold, random_folds
+from kinerep.studies.host import FLOATS, predict_on_host
+from kinerep.studies.integer import fit_integer, integer_row
+from kinerep.studies.runner import run_tasks
+from kinerep.studies.setup import Array, Setup
+from kinerep.studies.signals import ACCELEROMETER
+from kinerep.training.fitting import KINDS
+
+_CNN = "convolutional network"
+_CNN_RATE_HZ = 25.0  # As in Alfakir's study. More samples would only add time.
+
+
+def run(setup: Setup) -> Finding:
+    absent = _absent(setup)
+    shipped = {kind: _integer_row(setup, kind) for kind in KINDS if kind not in absent}
+    host = [_host_row(setup, name) for name in (*CLASSIFIERS, _CNN) if name not in absent]
+    host.sort(key=lambda row: -row["macro_f1"])
+    by_size = sorted(shipped.values(), key=lambda row: row["table_bytes"])
+    chosen, rival = first_good_enough(by_size), best(host)
+    kind = next(kind for kind, row in shipped.items() if row is chosen)
+    flattery = mean(row["random_accuracy"] - row["accuracy"] for row in host)
+    recommendation = (
+        f"Use the {chosen['model']} model: macro F1 {chosen['macro_f1']:.3f} in "
+        f"{chosen['table_bytes']:,} bytes. The best host model, {rival['model']}, gives "
+        f"{rival['macro_f1']:.3f}. A random split would have shown {points(flattery)} of accuracy "
+        "(mean of the host models)."
+    )
+    rows = [*by_size, *host]
+    splits = {
+        "new people": {row["model"]: row["accuracy"] for row in rows},
+        "random split": {row["model"]: row["random_accuracy"] for row in host},
+    }
+    columns = {**SCORES, "random_accuracy": "Random split", "table_bytes": "Bytes"}
+    blocks: list[Block] = [
+        "A random split puts the same people, and overlapping windows, on both sides. It says how "
+        "well a model remembers them, not how it will do on a new wearer. The integer models run "
+        "on whole recordings, so they have no random split. All rows read the accelerometers only.",
+        *(Note(text, warning=True) for text in dict.fromkeys(absent.values())),
+        bar_plot(splits, "Accuracy", "Accuracy on new people, and under a random split."),
+        row_table(rows, "Input", columns, chosen),
+    ]
+    recipe = replace(setup.recipe, model=kind)
+    return Finding(rows, recommendation, recipe, blocks, {"not_tried": absent})
+
+
+def _absent(setup: Setup) -> dict[str, str]:
+    """The models that will not be tried, and why."""
+    absent: dict[str, str] = {}
+    if not find_spec("xgboost"):
+        why = 'Boosted trees were not tried. They need: pip install ".[boosted]"'
+        absent |= {"XGBoost": why, "boosted": why}
+    if not setup.cnn:
+        absent[_CNN] = f"The {_CNN} was left out, as asked."
+    elif not find_spec("torch"):
+        absent[_CNN] = f'The {_CNN} was not tried. It needs: pip install ".[cnn]"'
+    return absent
+
+
+def _integer_row(setup: Setup, kind: str) -> Row:
+    recipe = replace(setup.recipe, model=kind)
+    models = fit_integer(setup, kind, [(recipe, people) for people in setup.people_trained])
+    size = round(mean(len(model.table()) for model in models))
+    return integer_row(setup, "the device's features", recipe, table_bytes=size)
+
+
+def _host_row(setup: Setup, name: str) -> Row:
+    def predict(folds: list[Fold], split: str) -> Array:
+        if name != _CNN:
+            return predict_on_host(setup, split, name, setup.features(), folds)
+        rate, labels = min(setup.rate_hz, _CNN_RATE_HZ), setup.windows.label
+        raw = np.dstack([setup.signal(ACCELEROMETER, s, rate) for s in setup.dataset.sensors])
+        calls = [(raw[a], labels[a], raw[b], setup.seed) for a, b in folds]
+        return setup.gather(run_tasks(f"{split}, {name}", convolve_and_predict, calls), folds)
+
+    dealt = random_folds(len(setup.windows), len(setup.folds), setup.seed)
+    return make_row(
+        "raw signal" if name == _CNN else "feature bank",
+        name,
+        FLOATS,
+        **setup.score(predict(setup.folds, "new people")),
+        random_accuracy=setup.score(predict(dealt, "random split"))["accuracy"],
+    )

@@ -1,0 +1,119 @@
+"""Where should a sensor be worn, and how many are needed?"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kinerep.pages.page import Block
+from kinerep.pages.plots import bar_plot, line_plot
+from kinerep.studies.classifiers import fit_and_predict
+from kinerep.studies.display import SCORES, row_table, series_of
+from kinerep.studies.findings import (
+    Finding,
+    NotApplicable,
+    best,
+    first_good_enough,
+    make_row,
+    points,
+)
+from kinerep.studies.folds import inner_folds
+from kinerep.studies.integer import model_name, predict_integer
+from kinerep.studies.runner import run_tasks
+from kinerep.studies.setup import Array, Setup
+from kinerep.studies.windows import Windows
+
+# Sets of one size that are grown to the next. With up to five sensors, that tries every set.
+_BEAM = 10
+_INNER_FOLDS = 3
+
+Subset = tuple[int, ...]
+
+
+def run(setup: Setup) -> Finding:
+    names = setup.dataset.sensors
+    if len(names) < 2:
+        raise NotApplicable(
+            "Only one sensor is in every recording, so there are no locations to compare. "
+            "Record with several sensors at once."
+        )
+    features = setup.device_features
+    everyone = np.arange(len(setup.windows))
+    calls = [
+        (features[rows], setup.windows[rows], setup.seed)
+        for rows in (*(train for train, _ in setup.folds), everyone)
+    ]
+    *by_fold, overall = run_tasks("searching sets of sensors", _best_sets, calls)
+
+    def named(subset: Subset) -> tuple[str, ...] | None:
+        return tuple(names[i] for i in subset) if len(subset) < len(names) else None
+
+    # A candidate is the set that is shown, and the set that each fold uses.
+    singles = [((i,), [(i,)] * len(by_fold)) for i in range(len(names))]
+    candidates = singles + [(shown, [f[i] for f in by_fold]) for i, shown in enumerate(overall)]
+    recipes = [[replace(setup.recipe, sensors=named(s)) for s in used] for _, used in candidates]
+    rows = [
+        make_row(
+            " + ".join(names[i] for i in shown),
+            model_name(setup.recipe),
+            None,
+            sensors=len(shown),
+            **setup.score(predicted),
+        )
+        for (shown, _), predicted in zip(
+            candidates, predict_integer(setup, "sensors", recipes), strict=True
+        )
+    ]
+    locations = sorted(rows[: len(names)], key=lambda row: -row["macro_f1"])
+    sizes = rows[len(names) :]
+    chosen = first_good_enough(sizes)
+    recommendation = (
+        f"Wear {chosen['setting']}: macro F1 {chosen['macro_f1']:.3f}"
+        + (
+            ", and no smaller set comes close."
+            if chosen is sizes[-1]
+            else f", {points(chosen['macro_f1'] - sizes[-1]['macro_f1'])} against all {len(names)}."
+        )
+        + f" Alone, {best(locations)['setting']} does best and {locations[-1]['setting']} worst."
+    )
+    for rank, row in enumerate(locations, 1):
+        row["rank"] = rank
+    for row, (shown, used) in zip(sizes, candidates[len(names) :], strict=True):
+        row |= {
+            "setting": f"best {len(shown)}: {row['setting']}",
+            "folds_agreeing": used.count(shown),
+        }
+    blocks: list[Block] = [
+        line_plot(series_of(sizes, "sensors"), "Sensors", "Macro F1", "The best set of each size."),
+        row_table(
+            sizes,
+            "Set",
+            {"folds_agreeing": "Folds agreeing", **SCORES},
+            chosen,
+            "Each fold chose its own sets from its training people, so these scores owe nothing "
+            "to the choice. The sets named were chosen from everyone.",
+        ),
+        bar_plot(series_of(locations), "Macro F1", "Each location alone."),
+        row_table(locations, "Location"),
+    ]
+    recipe = replace(setup.recipe, sensors=named(overall[chosen["sensors"] - 1]))
+    return Finding([*locations, *sizes], recommendation, recipe, blocks)
+
+
+def _best_sets(features: Array, windows: Windows, seed: int) -> list[Subset]:
+    """The best set of each size, by a beam search on (windows, sensors, features)."""
+    folds = inner_folds(windows.subject, windows.label, _INNER_FOLDS, seed)
+
+    def mistakes(subset: Subset) -> int:
+        x, y = features[:, subset].reshape(len(features), -1), windows.label
+        return sum(
+            (fit_and_predict("logistic", x[a], y[a], x[b], seed) != y[b]).sum() for a, b in folds
+        )
+
+    sensors = range(features.shape[1])
+    beam: list[Subset] = [()]
+    leaders = []
+    for _ in sensors:
+        grown = {tuple(sorted({*kept, new})) for kept in beam for new in sensors if new not in kept}
+        beam = sorted(sorted(grown), key=mistakes)[:_BEAM]
+        leaders.append(beam[0])
+    return leaders

@@ -1,0 +1,46 @@
+"""What was said of repetitions and sets, and the figures that the technique study gives it."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kinerep.counting.labelled import CORRECT
+
+
+class Verdicts(NamedTuple):
+    """The label and the verdict of each repetition that was found, and how many were labelled."""
+
+    pairs: list[tuple[str, str]]
+    labelled: int
+
+
+def score_verdicts(parts: Sequence[Verdicts]) -> dict[str, float | None]:
+    """``accuracy`` is of the fault's name; the next three are of correct-or-not, with a fault as
+    the positive. ``overall`` also counts missed repetitions, so that judging few does not pay."""
+    truth, said = np.array([pair for part in parts for pair in part.pairs], str).reshape(-1, 2).T
+    faulty, flagged = truth != CORRECT, said != CORRECT
+    labelled, right = sum(part.labelled for part in parts), np.sum(truth == said)
+    return {
+        "accuracy": _share(right, len(truth)),
+        "binary_accuracy": _share(np.sum(faulty == flagged), len(truth)),
+        "sensitivity": _share(np.sum(faulty & flagged), faulty.sum()),
+        "specificity": _share(np.sum(~faulty & ~flagged), np.sum(~faulty)),
+        "found": _share(len(truth), labelled),
+        "overall": _share(right, max(len(truth), labelled)) or 0.0,
+        "chance": _share(np.unique(truth, return_counts=True)[1].max(initial=0), len(truth)),
+    }
+
+
+def score_counts(counts: Sequence[tuple[int, int]]) -> dict[str, float | None]:
+    """``counts`` holds each set's true and counted repetitions."""
+    error = np.array([abs(counted - true) for true, counted in counts])
+    return {
+        "exact": _share(np.sum(error == 0), len(error)),
+        "within_one": _share(np.sum(error <= 1), len(error)),
+        "mean_absolute_error": _share(error.sum(), len(error)),
+    }
+
+
+def _share(part: Any, whole: Any) -> float | None:
+    return round(float(part / whole), 4) if whole else None
