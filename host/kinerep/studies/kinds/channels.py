@@ -71,20 +71,23 @@ def _energy(channels: list[str]) -> dict[str, int]:
 
 
 def _advise(rows: list[Row], measured: list[str]) -> str:
+    """Whether another chip pays is judged against the best use of the accelerometer alone."""
     f1 = {name: mean(m.values()) for name, m in series_of(rows, "model", by="setting").items()}
-    current = {row["setting"]: row["current_ua"] / _CURRENT_UA[ACCELEROMETER] for row in rows}
-    missing = " or ".join(c for c in (GYROSCOPE, MAGNETOMETER) if c not in measured)
-    untried = f" No {missing} was tried: not every recording has one." if missing else ""
-    rival = max((name for name in f1 if name != ACCELEROMETER), key=f1.__getitem__)
-    gain = f1[rival] - f1[ACCELEROMETER]
-    figure = f"{points(gain)} of macro F1 (mean of the two host models)"
-    cost = f" for {current[rival]:.1f} times the current" if current[rival] != 1 else ""
-    if gain <= TOLERANCE:
-        return (
-            f"Use the accelerometer alone: the best alternative, {rival}, gives {figure}{cost}."
-            + untried
+    cost = {row["setting"]: row["current_ua"] / _CURRENT_UA[ACCELEROMETER] for row in rows}
+    ranked = sorted(f1, key=f1.__getitem__, reverse=True)
+    alone = next(name for name in ranked if cost[name] == 1)
+    derived = max(f1[TILT], f1[f"{ACCELEROMETER} + {TILT}"]) - f1[ACCELEROMETER]
+    sentences = [f"Tilt, which needs no other chip, gives {points(derived)} against its own axes."]
+    if rival := next((name for name in ranked if cost[name] != 1), None):
+        gain = f1[rival] - f1[alone]
+        verdict = "loses something here" if gain > TOLERANCE else "is enough"
+        sentences.insert(
+            0,
+            f"The accelerometer alone {verdict}: the best choice with another chip, {rival}, gives "
+            f"{points(gain)} for {cost[rival]:.1f} times the current.",
         )
-    return (
-        f"The accelerometer's own axes are all that a device reads, and they lose something here: "
-        f"{rival} gives {figure}{cost}.{untried}"
-    )
+    else:
+        sentences.insert(0, "Use the accelerometer.")
+    if missing := " or ".join(c for c in (GYROSCOPE, MAGNETOMETER) if c not in measured):
+        sentences.append(f"No {missing} was tried: not every recording has one.")
+    return " ".join([*sentences, "Points are macro F1, the mean of two host models."])
