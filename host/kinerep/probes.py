@@ -15,6 +15,7 @@ from kinerep_codegen.classifiers import LEAF, Classifier, Dense, Tree, Trees
 
 _LOW, _HIGH = -32768, 32767
 _TRIES = 400
+_ROWS_FOR_A_SPLIT = 32
 
 
 def probe_signals(model: Model) -> list[tuple[str, NDArray[np.int16]]]:
@@ -69,6 +70,9 @@ def probe_features(model: Model) -> NDArray[np.int16]:
         rows += [*np.where(classifier.layers[0].weights > 0, _HIGH, _LOW)]
         if len(classifier.layers) > 1:  # An error in a hidden unit's bias shows only by rounding.
             rows += [*rng.integers(-300, 600, (400, width))]
+            # And one in its weights, only while it is unsaturated.
+            signs = rng.choice([-1, 1], (8, width))
+            rows += [row * size for row in (*signs, *-signs) for size in (64, 1024, 16384)]
     for label in range(classifier.classes):
         rows.append(_winner(classifier, label, np.array(rows), rng))
     return np.array(rows).astype(np.int16)
@@ -81,9 +85,16 @@ def _around_splits(tree: Tree, width: int, rng: np.random.Generator) -> Iterator
         feature, threshold = tree.feature[node], tree.threshold[node]
         if feature == LEAF:
             continue
-        row = np.clip(rng.integers(-300, 600, width), low, high)
-        for value in (threshold - 1, threshold, threshold + 1):
-            yield np.where(np.arange(width) == feature, max(value, _LOW), row)
+        # Deeper splits may undo this one, so seek a row on which its two sides differ.
+        shape = (_ROWS_FOR_A_SPLIT, width)
+        far = rng.choice([_LOW, _HIGH], shape)
+        rows = np.where(rng.random(shape) < 0.5, far, rng.integers(-300, 600, shape))
+        below, at, above = (
+            np.where(np.arange(width) == feature, max(value, _LOW), rows.clip(low, high))
+            for value in (threshold - 1, threshold, threshold + 1)
+        )
+        telling = (tree.values(at) != tree.values(above)).any(axis=1).argmax()
+        yield from (below[telling], at[telling], above[telling])
         left_high, right_low = high.copy(), low.copy()
         left_high[feature] = min(high[feature], threshold)
         right_low[feature] = max(low[feature], threshold + 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kinerep.features import EVERY_FAMILY, columns_of
+from kinerep.features import EVERY_FAMILY, FEATURES_PER_SENSOR, columns_of
 from kinerep.model import Model
 from kinerep.recognizer import Recognizer
 from kinerep.timing import Windows
@@ -43,3 +43,20 @@ def random_model(kind="logistic", recipe=(EVERY_FAMILY,), windows=None, labels=5
     classifier = random_classifier(kind, len(columns_of(recipe)), len(names), rng)
     recognizer = Recognizer(windows or Windows(20, 4), tuple(recipe), classifier, 96)
     return Model(names, tuple(f"s{i}" for i in range(len(recipe))), recognizer, 2000)
+
+
+def recipe_of(features):
+    """A recipe that gives this many features."""
+    sensors, rest = divmod(features - 3, FEATURES_PER_SENSOR)
+    masks = (m for m in range(1, EVERY_FAMILY + 1) if len(columns_of((m,))) == rest + 3)
+    return (*[EVERY_FAMILY] * sensors, next(masks))
+
+
+def model_around(classifier):
+    recipe = recipe_of(classifier.features)
+    return Model(
+        tuple(f"label {index}" for index in range(classifier.classes)),
+        tuple(f"s{index}" for index in range(len(recipe))),
+        Recognizer(Windows(20, 4), recipe, classifier, 96),
+        2000,
+    )
