@@ -2,6 +2,7 @@
 
 import logging
 import os
+from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
 
@@ -38,7 +39,9 @@ def export(
     rate = millihertz(usual_rate(model) if input_rate is None else input_rate) / 1000
     _warn_of_budget(model, rate)
     writer = import_module(f"kinerep.export.{format}")
-    for path, content in writer.files(model, name, model.resolve_form(form), rate).items():
+    files = writer.files(model, name, model.resolve_form(form), rate)
+    _spare_other_files(Path(folder), files)
+    for path, content in files.items():
         write_atomically(Path(folder, path), content)
     return Path(folder)
 
@@ -54,3 +57,13 @@ def _warn_of_budget(model: Model, rate: float) -> None:
                 f"--{part} {most}. Sample at 20 Hz and export with --input-rate 20, or train "
                 f"with a --{part} that is {size - most} bytes lower."
             )
+
+
+def _spare_other_files(folder: Path, paths: Iterable[str]) -> None:
+    """A project has a CMakeLists.txt, README.md or main.py of its own, and so does an export."""
+    present = [path for path in paths if os.path.lexists(folder / path)]
+    if present and not any(Path(path).name.startswith(("kinerep.", "kr_")) for path in present):
+        raise KinerepError(
+            f"{folder / present[0]}: is not from an earlier export, and would be replaced. "
+            f"Export to a folder of its own, such as {folder / 'model'}."
+        )

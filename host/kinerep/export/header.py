@@ -15,18 +15,22 @@ from kinerep_codegen.code import classifier_code
 _INTERPRETERS = {"logistic": "kr_linear_classify", "network": "kr_network_classify"}
 _COUNTER_CALLS = ("init", "tick", "window", "next", "finish", "detail", "hold", "judge")
 # NAME.h would stand in for one of these when its folder is on the include path.
-_TAKEN = ("kinerep", "kr", "limits", "stdbool", "stddef", "stdint", "stdio", "string", "math")
+_TAKEN = re.compile(
+    "kinerep|kr|kr_.*|std(align|arg|atomic|bool|def|int|io|lib|noreturn)|w?ctype|[uw]char|(tg)?math"
+    "|assert|complex|errno|fenv|float|inttypes|iso646|limits|locale|setjmp|signal|strings?|threads"
+    "|time|alloca|arm_acle|endian|features|newlib|unistd|arduino|wire",
+    re.IGNORECASE,
+)
 
 
 def check_name(name: str) -> None:
-    lower = name.lower()
     if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,39}", name):
         raise KinerepError(
             f"The name {name!r} cannot prefix C names. Give --name a letter followed by up to 39 "
             "letters, digits or underscores."
         )
-    if lower in _TAKEN or lower.startswith("kr_"):
-        raise KinerepError(f"The name {name!r} belongs to a library. Give another --name.")
+    if _TAKEN.fullmatch(name):
+        raise KinerepError(f"{name}.h would hide a library's header. Give another --name.")
 
 
 def model_header(
