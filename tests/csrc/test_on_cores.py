@@ -75,9 +75,13 @@ def digest(measurement):
     return int(measurement.results[-1]) % 2**32
 
 
-@pytest.mark.parametrize("board", ["microbit", "hifive1"])
-def test_cores_without_the_hosts_instructions_equal_the_reference(board):
-    assert digest(measured(board)) == expected_digest()
+@pytest.mark.parametrize(
+    ("board", "cc"), [("microbit", None), ("microbit", "arm-none-eabi-gcc"), ("hifive1", None)]
+)
+def test_cores_without_the_hosts_instructions_equal_the_reference(board, cc):
+    if cc:
+        need(cc)
+    assert digest(measured(board, cc=cc)) == expected_digest()
 
 
 @pytest.mark.parametrize("cc", [None, "arm-none-eabi-gcc"])

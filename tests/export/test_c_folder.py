@@ -67,7 +67,7 @@ def test_a_cmake_project_takes_two_exported_folders(tmp_path):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {str(p.relative_to(folder)): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
 
 
 @pytest.mark.parametrize("form", ["code", "table"])
