@@ -69,7 +69,7 @@ def test_a_tree_may_read_the_last_feature():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_one_feature_or_class_too_many_is_an_error(kind):
-    with pytest.raises(LimitError, match="features are (more than 255|outside)"):
+    with pytest.raises(LimitError, match=r"features are (more than 255|outside)"):
         random_classifier(kind, limits.MAX_FEATURES + 1, 2, RNG(0))
     with pytest.raises(LimitError, match="65 classes are more than 64"):
         random_classifier(kind, 3, limits.MAX_CLASSES + 1, RNG(0))
