@@ -133,21 +133,24 @@ KR_INLINE bool kr_stream_next(kr_tracker *tracker, const kr_model *model, kr_eve
 }
 
 /* Defines `prefix`_tick, which is a model's `tick`. The rarer steps are functions of their own, so
- * that the commoner ones do not pay for their registers, nor the classifier for their stack. */
+ * that the commoner ones do not pay for their registers, and their stacks do not add up. */
 #define KR_STREAM(prefix, model, linked)                                                           \
+    static KR_NOINLINE bool prefix##_point(kr_tracker *tracker)                                    \
+    {                                                                                              \
+        return kr_stream_point(tracker, model);                                                    \
+    }                                                                                              \
     static KR_NOINLINE bool prefix##_describe(kr_tracker *tracker)                                 \
     {                                                                                              \
         return kr_stream_describe(tracker, model, linked);                                         \
     }                                                                                              \
-    static KR_NOINLINE void prefix##_point(kr_tracker *tracker)                                    \
+    static KR_NOINLINE void prefix##_label(kr_tracker *tracker, bool fresh)                        \
     {                                                                                              \
-        if (kr_stream_point(tracker, model))                                                       \
-            kr_stream_label(tracker, model, prefix##_describe(tracker));                           \
+        kr_stream_label(tracker, model, fresh);                                                    \
     }                                                                                              \
     static void prefix##_tick(kr_tracker *tracker, const int16_t *sample_mg)                       \
     {                                                                                              \
-        if (kr_stream_tick(tracker, model, sample_mg, linked))                                     \
-            prefix##_point(tracker);                                                               \
+        if (kr_stream_tick(tracker, model, sample_mg, linked) && prefix##_point(tracker))          \
+            prefix##_label(tracker, prefix##_describe(tracker));                                   \
     }
 
 #ifdef __cplusplus

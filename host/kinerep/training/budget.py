@@ -55,7 +55,9 @@ class Search:
         self._recipes: list[Recipe] = [usual.recipe]
         if not options.families:
             self._recipes = list(
-                choosers[0].recipes(lambda recipe: costs.size(recipe, labels, points), usual.recipe)
+                choosers[0].pruner.shrinking(
+                    lambda recipe: costs.size(recipe, labels, points), usual.recipe
+                )
             )
         kind = options.kinds[0]
         least = min(SIZES[kind])

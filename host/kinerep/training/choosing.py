@@ -1,8 +1,9 @@
 """Every choice that training makes, made on the training rows alone."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,7 @@ from kinerep.training.examples import Examples
 from kinerep.training.fitting import SIZES, fit, thinned
 from kinerep.training.folds import inner_folds
 from kinerep.training.metrics import confusion_matrix, f1_by_class
-from kinerep.training.pruning import shrinking_recipes
+from kinerep.training.pruning import Pruner
 from kinerep_codegen.classifiers import MAX_FEATURES
 
 # Boosted trees are left out so that the result does not depend on whether an extra is installed.
@@ -24,6 +25,7 @@ AUTO_KINDS = ("logistic", "forest", "network")
 SMOOTHING_S = 2.2  # The time constant of the running average.
 
 _TRIAL_ROWS = 6000
+_PRUNING_FOLDS = 5
 WORTH_A_COSTLIER_KIND = 0.015
 _WORTH_LOSING_ROBUSTNESS = 0.03
 
@@ -53,6 +55,7 @@ class Chooser:
         self._must_augment = mirror not in ("auto", "none")
         if not self._must_augment:
             self.mirror, self._symmetric = find_mirror(examples)
+        self._subject = subject
         self._fold = inner_folds(subject, examples.label)
         self._scored_folds = [
             int(number)
@@ -64,19 +67,20 @@ class Chooser:
     def _rows(self, augment: bool) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
         return training_rows(self.examples, augment, self.mirror, self._symmetric)
 
-    def recipes(
-        self, cost: Callable[[Recipe], float], start: Recipe | None = None
-    ) -> Iterator[Recipe]:
-        """From ``start``, or the most features that a model can have, down to the fewest."""
-        recipes = shrinking_recipes(*self._rows(True), cost, self.seed, start)
-        return (recipe for recipe in recipes if len(columns_of(recipe)) <= MAX_FEATURES)
+    @cached_property
+    def pruner(self) -> Pruner:
+        rows, label = self._rows(True)
+        fold = inner_folds(self._subject, self.examples.label, _PRUNING_FOLDS)
+        return Pruner(rows, label, np.resize(fold, len(rows)), self.seed)
 
     def usual_recipe(self) -> Recipe:
         labels = len(self.examples.labels)
-        for recipe in self.recipes(lambda recipe: costs.instructions(recipe, labels)):
-            if costs.instructions(recipe, labels) <= costs.allowance(len(recipe), labels):
-                break
-        return recipe
+
+        def fits(recipe: Recipe) -> bool:
+            cheap = costs.instructions(recipe, labels) <= costs.allowance(len(recipe), labels)
+            return cheap and len(columns_of(recipe)) <= MAX_FEATURES
+
+        return self.pruner.best_within(lambda recipe: costs.instructions(recipe, labels), fits)
 
     def scores(self, design: Design) -> Iterator[float]:
         """The macro F1 of raw windows in each fold that can be scored, as each is asked for."""

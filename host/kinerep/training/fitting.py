@@ -28,7 +28,7 @@ KINDS = tuple(SIZES)
 FOREST_LEAVES = 96
 
 # A feature that hardly varies in training is not magnified, since it may vary on someone else.
-_LEAST_SPREAD = 24
+LEAST_SPREAD = 24
 _MOST_ROWS = {"logistic": 60_000, "tree": 40_000, "forest": 40_000, "boosted": 40_000}
 _BATCH, _STEPS = 256, 4000
 
@@ -85,7 +85,7 @@ def dense_layers(
 
 def _whitening(rows: NDArray[np.int16]) -> Floats:
     """Scales the features and partly decorrelates them, so that fitting takes few steps."""
-    spread = np.maximum(rows.std(axis=0), _LEAST_SPREAD)
+    spread = np.maximum(rows.std(axis=0), LEAST_SPREAD)
     covariance = np.atleast_2d(np.cov(rows / spread, rowvar=False, bias=True))
     values, vectors = np.linalg.eigh(covariance)
     return (vectors / np.sqrt(np.maximum(values, 0) + 2)) @ vectors.T / spread[:, None]

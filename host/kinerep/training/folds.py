@@ -74,12 +74,14 @@ def _cut_mid_span(entry: Entry) -> list[Entry]:
     return pieces
 
 
-def inner_folds(subject: NDArray[np.int64], label: NDArray[np.int64]) -> NDArray[np.int64]:
+def inner_folds(
+    subject: NDArray[np.int64], label: NDArray[np.int64], folds: int = INNER_FOLDS
+) -> NDArray[np.int64]:
     """A fold for each training row, by which choices are made. With one subject, each class is
     cut into an early and a late half."""
     people, place = np.unique(subject, return_inverse=True)
     if len(people) > 1:
-        return place % INNER_FOLDS
+        return place % folds
     fold = np.zeros(len(label), np.int64)
     for value in np.unique(label):
         members = np.flatnonzero(label == value)

@@ -1,4 +1,8 @@
-"""Ranks the families of features by what they are worth for what they cost."""
+"""Chooses families of features by what they are worth on other people, for what they cost.
+
+Each recipe is judged by a linear discriminant, fitted without the people that it is scored on. It
+stands in for the real classifier because it has a closed form, so hundreds can be tried.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -8,78 +12,110 @@ from numpy.typing import NDArray
 
 from kinerep.features import EVERY_FAMILY, FAMILIES, FEATURES_PER_SENSOR, Recipe, columns_of
 from kinerep.training.costs import shared_work
-from kinerep.training.fitting import SIZES, dense_layers, thinned
+from kinerep.training.fitting import LEAST_SPREAD
 from kinerep_codegen.quantise import Floats
 
-_ROWS = 9000
+Cost = Callable[[Recipe], float]
+
+_SCORED_ROWS = 3000
+_RIDGE = 0.01
+_LEAST_CHANCE = 0.05  # Caps what one hopeless window can count for.
+_RETRIED = 12  # At each step, only the options that looked best at the last are judged again.
+_FAMILY_MASKS = [1 << bit for bit in range(len(FAMILIES))]
 
 
-def shrinking_recipes(
-    rows: NDArray[np.int16],
-    label: NDArray[np.int64],
-    cost: Callable[[Recipe], float],
-    seed: int,
-    start: Recipe | None = None,
-) -> Iterator[Recipe]:
-    """From ``start``, or every feature, down to one family of one sensor, a little at a time.
+class Pruner:
+    def __init__(
+        self, rows: NDArray[np.int16], label: NDArray[np.int64], fold: NDArray[np.int64], seed: int
+    ) -> None:
+        self.every: Recipe = (EVERY_FAMILY,) * (rows.shape[1] // FEATURES_PER_SENSOR)
+        self._losses: dict[Recipe, float] = {}
+        scaled = (rows - rows.mean(axis=0)) / np.maximum(rows.std(axis=0), LEAST_SPREAD)
+        members = np.eye(label.max() + 1)[label]
+        counts = members.sum(axis=0)
+        # Classes count alike, as in the macro F1, unless they have too few rows.
+        chance = _SCORED_ROWS / len(counts) / counts[label]
+        scored = np.random.default_rng(seed).random(len(rows)) < chance
+        squares, sums = scaled.T @ scaled, members.T @ scaled
+        self._folds: list[tuple[Floats, Floats, Floats, NDArray[np.int64]]] = []
+        for number in np.unique(fold):
+            held = fold == number
+            taught = counts - members[held].sum(axis=0)
+            known = taught > 0
+            own = scaled[held]
+            means = (sums - members[held].T @ own)[known] / taught[known, None]
+            within = squares - own.T @ own - (means.T * taught[known]) @ means
+            within = within / max(taught.sum(), 1) + _RIDGE * np.eye(len(within))
+            asked = held & scored & known[label]
+            if known.sum() > 1 and asked.any():
+                truth = (np.cumsum(known) - 1)[label[asked]]
+                self._folds.append((within, means.T, scaled[asked].T.copy(), truth))
 
-    A family's worth is how far a logistic model's logits would move if the other features had to
-    stand in for it. Rows count by how unsure the model is of them, since the sure ones have room to
-    spare. This needs one fit, where trying each family would need hundreds.
-    """
-    rows, label = thinned(rows, label, _ROWS, seed)
-    ((weights, bias),) = dense_layers("logistic", SIZES["logistic"][0], rows, label, None, seed)
-    if len(weights) == 1:
-        weights, bias = np.vstack([0 * weights, weights]), np.r_[0, bias]
-    logits = rows @ weights.T + bias
-    chance = np.exp(logits - logits.max(axis=1, keepdims=True))
-    chance /= chance.sum(axis=1, keepdims=True)
-    doubt = 1.01 - (chance**2).sum(axis=1)
-    rivalry = np.diag(chance.sum(axis=0)) - chance.T @ chance + 1e-6 * np.eye(len(weights))
-    covariance = np.cov(rows, rowvar=False, aweights=doubt)
-    precision = np.linalg.inv(covariance + np.diag(0.01 * np.diag(covariance) + 4))
+    def loss(self, recipe: Recipe) -> float:
+        """The log loss on the folds kept out."""
+        if recipe not in self._losses:
+            columns, total = _columns(recipe), 0.0
+            for within, means, rows, truth in self._folds:
+                means = means[columns]
+                weights = np.linalg.solve(within[columns][:, columns], means)
+                logits = weights.T @ rows[columns] - (weights * means).sum(axis=0)[:, None] / 2
+                odds = np.exp(np.maximum(logits - logits.max(axis=0), -30), dtype=np.float32)
+                right = odds[truth, np.arange(len(truth))] / odds.sum(axis=0)
+                total -= float(np.log(right + _LEAST_CHANCE).sum(dtype=np.float64))
+            self._losses[recipe] = total
+        return self._losses[recipe]
 
-    def without(columns: list[int]) -> tuple[Floats, Floats]:
-        stand_in = np.linalg.solve(precision[np.ix_(columns, columns)], precision[columns])
-        return weights - weights[:, columns] @ stand_in, precision - precision[
-            :, columns
-        ] @ stand_in
+    def shrinking(self, cost: Cost, start: Recipe) -> Iterator[Recipe]:
+        """From ``start`` down to one family, each step the least loss for what it saves."""
+        recipe, prices = start, dict.fromkeys(_drops(len(start)), -np.inf)
+        while True:
+            yield recipe
+            options = {_without(recipe, drop): drop for drop in prices}
+            options = {o: drop for o, drop in options.items() if any(o) and o != recipe}
+            if not options:
+                return
+            ranked = sorted(options, key=lambda option: prices[options[option]])
+            tried = [
+                o for i, o in enumerate(ranked) if i < _RETRIED or prices[options[o]] == -np.inf
+            ]
+            for option in tried:
+                saving = max(cost(recipe) - cost(option), 1)
+                prices[options[option]] = (self.loss(option) - self.loss(recipe)) / saving
+            recipe = min(tried, key=lambda option: prices[options[option]])
 
-    every = (EVERY_FAMILY,) * (rows.shape[1] // FEATURES_PER_SENSOR)
-    recipe = start or every
-    if recipe != every:
-        weights, precision = without(_lost(every, recipe))
-    yield recipe
-    while options := _smaller(recipe):
-        now, losses = cost(recipe), []
-        for option in options:
-            columns = _lost(recipe, option)
-            part = weights[:, columns]
-            moved = part @ np.linalg.solve(precision[columns][:, columns], part.T)
-            losses.append(np.vdot(moved, rivalry) / max(now - cost(option), 1))
-        smaller = options[int(np.argmin(losses))]
-        weights, precision = without(_lost(recipe, smaller))
-        yield (recipe := smaller)
+    def best_within(self, cost: Cost, fits: Callable[[Recipe], bool]) -> Recipe:
+        """Shrinks until it fits. With one sensor, families are then traded while that helps."""
+        for recipe in self.shrinking(cost, self.every):
+            if fits(recipe):
+                break
+        while len(recipe) == 1:
+            kept = [recipe[0] & ~drop for drop in (0, *_FAMILY_MASKS, *shared_work())]
+            trades = {(mask | added,) for mask in kept for added in (0, *_FAMILY_MASKS)}
+            best = min(sorted(filter(fits, trades - {(0,)})), key=self.loss, default=recipe)
+            if self.loss(best) >= self.loss(recipe):
+                break
+            recipe = best
+        return recipe
 
 
-def _smaller(recipe: Recipe) -> list[Recipe]:
-    """Without one family, or without all that share some work; in one sensor or in every one."""
-    options = []
-    for drop in [1 << bit for bit in range(len(FAMILIES))] + shared_work():
-        options += [(*recipe[:i], mask & ~drop, *recipe[i + 1 :]) for i, mask in enumerate(recipe)]
-        options.append(tuple(mask & ~drop for mask in recipe))
-    return [option for option in dict.fromkeys(options) if any(option) and option != recipe]
+def _drops(sensors: int) -> list[Recipe]:
+    """One family, or all that share some work; from one sensor or from every one."""
+    drops = []
+    for mask in _FAMILY_MASKS + shared_work():
+        drops += [tuple(mask * (i == one) for i in range(sensors)) for one in range(sensors)]
+        drops.append((mask,) * sensors)
+    return drops
 
 
-def _lost(recipe: Recipe, smaller: Recipe) -> list[int]:
-    return [
-        sensor * FEATURES_PER_SENSOR + column
-        for sensor, (before, after) in enumerate(zip(recipe, smaller, strict=True))
-        if before != after
-        for column in _columns(before & ~after)
-    ]
+def _without(recipe: Recipe, drop: Recipe) -> Recipe:
+    return tuple(mask & ~dropped for mask, dropped in zip(recipe, drop, strict=True))
+
+
+def _columns(recipe: Recipe) -> NDArray[np.int64]:
+    parts = (_own_columns(mask) + i * FEATURES_PER_SENSOR for i, mask in enumerate(recipe))
+    return np.concatenate(list(parts))
 
 
 @cache
-def _columns(mask: int) -> list[int]:
-    return columns_of((mask,))
+def _own_columns(mask: int) -> NDArray[np.int64]:
+    return np.array(columns_of((mask,)), np.int64)
