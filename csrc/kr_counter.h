@@ -1,5 +1,5 @@
 /* Sets, repetitions and technique: the calls behind kr_counter_calls. Internal; the tracker makes
- * them. docs/counting.md explains the method and docs/counter-format.md the bytes. */
+ * them. docs/repetitions.md explains the method and docs/counter-format.md the bytes. */
 #ifndef KR_COUNTER_H
 #define KR_COUNTER_H
 

@@ -1,6 +1,6 @@
 """Synthetic workouts whose every repetition is known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -26,16 +26,18 @@ MOVES = {
     "squat": Move((0, -1, 0), lift_m=-0.45, period_s=2),
     "slow": Move((-1, 0, 0), (0, 0, 1), degrees=70, period_s=8),
     "jack": Move((0, 1, 0), (0, 0, 1), degrees=140, period_s=0.9),
+    "hop": Move((0, 1, 0), lift_m=0.08, period_s=0.55),
     "plank": Move((0, 0, -1)),
 }
-# How a technique scales the period and the range.
-STYLES = {None: (1, 1), "correct": (1, 1), "fast": (0.5, 1), "short": (1, 0.55), "slow": (1.7, 1)}
+# How a technique scales the period and the range. A ``crooked`` one turns about another axis.
+STYLES = {"fast": (0.5, 1), "short": (1, 0.55), "slow": (1.7, 1)}
 STANDING = (0.6, 0.6, 0.529)
 
 
-def perform(sets, *, seed=0, subject="ann", rate_hz=25.0, rest_s=12.0, sensors=("sensor",)):
+def perform(sets, *, seed=0, subject="ann", rate_hz=25.0, rest_s=12.0, sensors=("sensor",), size=1):
     """An entry for ``sets`` of (exercise, repetitions). Repetitions are a count, or a list of
-    techniques, which gives a span to each. The last sensor is the one that moves."""
+    techniques, which gives a span to each. The last sensor is the one that moves. ``size`` scales
+    every turn."""
     rng = np.random.default_rng(seed)
     pieces, spans = [], []
 
@@ -48,7 +50,7 @@ def perform(sets, *, seed=0, subject="ann", rate_hz=25.0, rest_s=12.0, sensors=(
         return add(np.tile(np.array(direction, float), (round(seconds * rate_hz), 1)))
 
     for exercise, reps in sets:
-        move = MOVES[exercise]
+        move = replace(MOVES[exercise], degrees=MOVES[exercise].degrees * size)
         stay(STANDING, rest_s)
         if not reps:
             spans.append(Span(*stay(move.rest, 20), exercise, 0))
@@ -70,12 +72,22 @@ def perform(sets, *, seed=0, subject="ann", rate_hz=25.0, rest_s=12.0, sensors=(
 
 
 def _repetition(move, style, rate_hz, rng):
-    tempo, size = np.array(STYLES[style]) * rng.uniform(0.94, 1.06, 2)
+    tempo, size = np.array(STYLES.get(style, (1, 1))) * rng.uniform(0.94, 1.06, 2)
     count = round(move.period_s * tempo * rate_hz)
     phase = 2 * np.pi * np.arange(count) / count
     turn = np.radians(move.degrees * size) * (1 - np.cos(phase)) / 2
     lift = move.lift_m * size / 2 * (2 * np.pi * rate_hz / count) ** 2 * np.cos(phase) / 9.81
-    return Rotation.from_rotvec(np.outer(turn, move.axis)).apply(move.rest) * (1 + lift[:, None])
+    axis = Rotation.from_rotvec(np.multiply(move.rest, 0.4 * (style == "crooked"))).apply(move.axis)
+    return Rotation.from_rotvec(np.outer(turn, axis)).apply(move.rest) * (1 + lift[:, None])
+
+
+def walk(hanging, seconds=60, rate_hz=25.0):
+    """An arm that swings once in a stride and is jolted by each of its two steps."""
+    stride = 2 * np.pi * np.arange(seconds * rate_hz) / rate_hz / 1.2
+    swing = Rotation.from_rotvec(np.outer(0.1 * np.sin(stride), (1, 0, 0))).apply(hanging)
+    jolt = 1 + 0.25 * np.sin(2 * stride) + 0.2 * np.sin(stride)
+    samples = np.random.default_rng(0).normal(swing * jolt[:, None], 0.008)
+    return Recording("walk.csv", rate_hz, ("sensor",), samples.astype(np.float32)[:, None])
 
 
 def workouts(sets, people=3, **options):
