@@ -1,5 +1,6 @@
 """Generated headers under each compiler, and what they link on a Cortex-M0."""
 
+import io
 import re
 from functools import cache
 
@@ -11,7 +12,15 @@ from kinerep.export.header import model_header
 from kinerep.features import EVERY_FAMILY, FAMILIES, mask_of
 from kinerep.model import FORMS
 from kinerep.toolchain import compile_c, library_files
-from support.c_programs import RECORDS, SANITIZERS, assert_same, build, output_of, read_trace
+from support.c_programs import (
+    RECORDS,
+    SANITIZERS,
+    assert_same,
+    build,
+    library_object,
+    output_of,
+    read_trace,
+)
 from support.random_counters import with_any_counter
 from support.random_models import KINDS, random_model
 from support.streams import harsh_signal
@@ -84,19 +93,14 @@ def test_every_kind_and_form_links_into_one_program_and_equals_the_reference(cc,
 @pytest.mark.parametrize("cc", ["gcc", "clang"])
 def test_the_headers_work_from_cpp(cc):
     need(cc)
-    files = dict(every_model())
-    library = build({**library_files()}, "-r", "-nostdlib", "-fPIC", output="kinerep.o")
-    files |= {"main.cpp": files["main.c"], "kinerep.o": library.read_bytes()}
+    files = {**every_model(), **library_object(), "main.cpp": every_model()["main.c"]}
     flags = ["-std=c++11", "-Wall", "-Wextra", "-Werror", "-pedantic", "-fno-exceptions"]
     program = compile_c(files, [*flags, "main.cpp", "kinerep.o"], "program", cc=cc)
     assert_each_model_equals_the_reference(program)
 
 
-@cache
 def library_for_m0():
-    """The whole library as one object, with no section dropped."""
-    flags = (*M0, *PEDANTIC, "-r", "-nostdlib")
-    return build(library_files(), *flags, cc="arm-none-eabi-gcc", output="kinerep.o")
+    return library_object(*M0, *PEDANTIC, cc="arm-none-eabi-gcc")
 
 
 def linked_on_m0(model, form):
@@ -111,17 +115,16 @@ def linked_on_m0(model, form):
             m_finish(&tracker);
             m_next(&tracker, event);
         }\n"""
-    files = {name: text for name, text in library_files().items() if name.endswith(".h")}
-    files |= {"m.h": model_header(model, name="m", form=form), "main.c": source}
-    files["kinerep.o"] = library_for_m0().read_bytes()
+    header = model_header(model, name="m", form=form, input_rate=52)
+    files = {**library_for_m0(), "m.h": header, "main.c": source}
     flags = (*M0, *PEDANTIC, "kinerep.o", "-nostdlib", "-lgcc", "-Wl,--gc-sections,--entry=start")
     return build(files, *flags, cc="arm-none-eabi-gcc")
 
 
-def symbols(path, kind="STT_FUNC"):
+def symbols(path):
     with path.open("rb") as file:
         table = ELFFile(file).get_section_by_name(".symtab")
-        return {s.name for s in table.iter_symbols() if s["st_info"]["type"] == kind}
+        return {s.name for s in table.iter_symbols() if s["st_info"]["type"] == "STT_FUNC"}
 
 
 def foreign(names):
@@ -130,7 +133,7 @@ def foreign(names):
 
 
 def test_the_library_calls_nothing_outside_itself_and_has_no_variable_of_its_own():
-    with library_for_m0().open("rb") as file:
+    with io.BytesIO(library_for_m0()["kinerep.o"]) as file:
         elf = ELFFile(file)
         table = elf.get_section_by_name(".symtab")
         needed = {s.name for s in table.iter_symbols() if s["st_shndx"] == "SHN_UNDEF" and s.name}

@@ -46,9 +46,18 @@ def assert_same(model, expected, actual):
 
 
 @cache
+def library_object(*flags, cc="gcc"):
+    """The files to build against csrc without compiling it again: its headers, and kinerep.o."""
+    flags = flags or ("-fPIC",)
+    whole = build(library_files(), *flags, "-r", "-nostdlib", cc=cc, output="kinerep.o")
+    headers = {name: text for name, text in library_files().items() if name.endswith(".h")}
+    return {**headers, "kinerep.o": whole.read_bytes()}
+
+
+@cache
 def shared_library():
     """csrc alone, with its public calls open to ctypes."""
-    return ctypes.CDLL(str(build(library_files(), "-shared", "-fPIC", output="kinerep.so")))
+    return ctypes.CDLL(str(build(library_object(), "kinerep.o", "-shared", output="kinerep.so")))
 
 
 def scores_in_c(classifier, rows, form):
