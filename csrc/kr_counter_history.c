@@ -160,11 +160,12 @@ int32_t kr_history_gait(const kr_counter *counter)
     for (int age = 0; age < GAIT_POINTS + STEP_TICKS; age++)
         magnitude[age] = kr_history_at(counter, counter->frames - 1 - age)[3];
     for (int lag = 1; lag <= STEP_TICKS >> counter->shift; lag++) {
-        int32_t difference = GAIT_POINTS / 2; /* So that noise alone makes no dip. */
+        int32_t dip, difference = GAIT_POINTS / 2; /* So that noise alone makes no dip. */
         for (int age = 0; age < GAIT_POINTS; age++)
             difference += kr_distance(magnitude[age], magnitude[age + lag]);
         most = kr_most(most, difference);
-        gait = kr_most(gait, (int32_t)kr_divide((uint32_t)(most - difference) << 8, (uint32_t)most));
+        dip = (int32_t)kr_divide((uint32_t)(most - difference) << 8, (uint32_t)most);
+        gait = kr_most(gait, dip);
     }
     return gait;
 }

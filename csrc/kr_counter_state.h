@@ -72,6 +72,9 @@ typedef struct {
     uint8_t shift;  /* A frame is 2^shift ticks. */
     uint8_t filled; /* Ticks in the frame being made. */
     uint8_t pause;  /* Ticks until the next event may be given. */
+    bool caught_up; /* There is nothing to do before the next frame. */
+    bool waiting;   /* `event` has not been taken. */
+    bool finishing;
     uint8_t label;
     uint8_t seen; /* The label of the newest windows. */
     uint8_t queued;
@@ -81,9 +84,6 @@ typedef struct {
     uint8_t confidence;
     bool away; /* From rest, in the current cycle. */
     bool announced;
-    bool waiting; /* `event` has not been taken. */
-    bool finishing;
-    bool caught_up; /* There is nothing to do before the next frame. */
 
     uint16_t capacity; /* Frames of history for each sensor. */
     uint16_t newest;   /* Where in it the newest frame is. */

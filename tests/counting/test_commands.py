@@ -5,11 +5,11 @@ import re
 
 import pytest
 from click.testing import CliRunner
-from support.signals import write_dataset
-from support.workouts import perform, workouts
 
 from kinerep import Dataset, load_model, save_recording
 from kinerep.cli.main import program
+from support.signals import write_dataset
+from support.workouts import perform, workouts
 
 SETS = [("curl", ["correct"] * 5 + ["fast"] * 5), ("squat", 8), ("plank", 0)]
 TODAY = [("curl", ["correct"] * 7 + ["fast"] * 3), ("plank", 0), ("squat", 6)]

@@ -2,10 +2,10 @@ import logging
 from functools import cache
 
 import pytest
-from support.workouts import perform, workouts
 
 import kinerep
 from kinerep.counting.fit import fit_counter
+from support.workouts import perform, workouts
 
 TAUGHT = ["correct"] * 6 + ["fast"] * 5 + ["short"] * 5 + ["crooked"] * 5
 MIXED = ["correct", "short", "correct", "fast", "fast", "crooked", "correct", "short", "correct"]

@@ -4,13 +4,13 @@ from pathlib import Path
 import cffi
 import numpy as np
 import pytest
-from support.workouts import perform
 
 from kinerep.counting.counter import Counter, Kind, Rule
 from kinerep.counting.driver import CERTAIN, drive, sources, staged
 from kinerep.counting.rules import Example, fit_rule
 from kinerep.native.library import build_library
 from kinerep.trace import SET_END
+from support.workouts import perform
 
 SECONDS = 600
 TICKS = 20 * SECONDS

@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 import pytest
-from support.workouts import MOVES, STANDING, perform, walk, workouts
 
 import kinerep
 from kinerep import native
 from kinerep.counting.counter import Rule
 from kinerep.counting.driver import drive, staged
 from kinerep.trace import REPETITION, SET_START
+from support.workouts import MOVES, STANDING, perform, walk, workouts
 
 SETS = [("curl", 8), ("squat", 9), ("slow", 5), ("jack", 16), ("plank", 0)]
 

@@ -85,7 +85,7 @@ def walk(hanging, seconds=60, rate_hz=25.0):
     """An arm that swings once in a stride and is jolted by each of its two steps."""
     stride = 2 * np.pi * np.arange(seconds * rate_hz) / rate_hz / 1.2
     swing = Rotation.from_rotvec(np.outer(0.1 * np.sin(stride), (1, 0, 0))).apply(hanging)
-    jolt = 1 + 0.25 * np.sin(2 * stride) + 0.2 * np.sin(stride)
+    jolt = 1 + 0.3 * np.sin(2 * stride) + 0.12 * np.sin(stride)
     samples = np.random.default_rng(0).normal(swing * jolt[:, None], 0.008)
     return Recording("walk.csv", rate_hz, ("sensor",), samples.astype(np.float32)[:, None])
 
