@@ -22,7 +22,7 @@ from kinerep.recordings.read import load_recording
 RATE_HZ = 100
 MINUTE = 60 * RATE_HZ
 HEADER = "time,ax,ay,az\n"
-CASES = ("native", "dates", "uneven", "bomb", "wild")
+CASES = ("native", "dates", "uneven", "gyroscope", "bomb", "wild")
 
 
 def minutes(source: Path, hours: float) -> Iterator[tuple[int, list[str]]]:
@@ -42,11 +42,13 @@ def content(case: str, source: Path, hours: float) -> Iterator[bytes]:
         yield gzip.compress(HEADER.encode())
         yield from [gzip.compress(b"0,0,0,1\n" * (1 << 20))] * 1000
         return
-    yield HEADER.encode()
+    yield (HEADER.replace("az", "az,gx,gy,gz") if case == "gyroscope" else HEADER).encode()
     generator = np.random.default_rng(0)
     for minute, rows in minutes(source, 0.1 if case == "wild" else hours):
         times = 60 * minute + np.arange(MINUTE) / RATE_HZ
         kept = np.ones(MINUTE, bool)
+        if case == "gyroscope":
+            rows = [f"{row[:-1]},{row}" for row in rows]
         if case == "dates":
             moment = f"6/{14 + minute // 1440}/2024 {minute // 60 % 24}:{minute % 60:02}"
             stamps = [f"{moment}:{second:06.3f}," for second in (times % 60).tolist()]
@@ -89,7 +91,7 @@ def main() -> None:
             with path.open("wb") as file:
                 file.writelines(content(case, options.recording, options.hours))
             result = measure(["run", options.model, str(path), "--json"])
-            print(f"{case:7} {path.stat().st_size / 1e6:4.0f} MB file  {result}", flush=True)
+            print(f"{case:9} {path.stat().st_size / 1e6:4.0f} MB file  {result}", flush=True)
 
 
 if __name__ == "__main__":

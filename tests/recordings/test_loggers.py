@@ -304,6 +304,11 @@ def test_tagged_cbor_is_refused_before_it_is_expanded(tmp_path):
         load_recording(save(tmp_path / "a.cbor", cbor2.dumps(document)))
 
 
+def test_json_that_would_fill_memory_is_refused_before_it_is_parsed(tmp_path):
+    with pytest.raises(KinerepError, match="limit for JSON"):
+        load_recording(save(tmp_path / "a.json", "[" + "[]," * 5_000_001))
+
+
 def shaking(n, t, x, y, z):
     return f"{t},{np.sin(9 * t):.4f},{0.7 * np.cos(7 * t):.4f},{0.5 * np.sin(11 * t):.4f}"
 

@@ -39,6 +39,11 @@ def cbor_table(content: bytes, place: str, stem: str) -> Table:
 
 
 def json_table(text: str, place: str, stem: str, notes: list[str]) -> Table:
+    if sum(map(text.count, ",[{")) > limits.JSON_ITEMS:
+        raise KinerepError(
+            f"{place}: holds more than {limits.JSON_ITEMS:,} values and lists, the limit for JSON. "
+            "Export it as CSV."
+        )
     decoder, documents, position = json.JSONDecoder(), [], 0
     blank = re.compile(r"\s*(```\w*\s*)?")
     try:

@@ -1,7 +1,10 @@
 """The most that the readers take. docs/data.md states the same figures."""
 
 FILE_BYTES = 8 << 30
-DOCUMENT_BYTES = 128 << 20  # JSON and CBOR are parsed whole, into many times their size.
+# JSON and CBOR are parsed whole, and each value or list then takes up to 100 bytes.
+JSON_BYTES = 128 << 20
+JSON_ITEMS = 10_000_000
+CBOR_BYTES = 16 << 20
 LABELS_BYTES = 32 << 20
 LINE_BYTES = 64 << 10
 COLUMNS = 1024

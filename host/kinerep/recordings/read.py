@@ -115,10 +115,10 @@ def _table(file: File, notes: list[str]) -> Table:
     place, blocks = str(file), file.blocks()
     head = next(blocks, b"")
     if documents.is_cbor(head):
-        return documents.cbor_table(b"".join(file.blocks(limits.DOCUMENT_BYTES)), place, file.stem)
+        return documents.cbor_table(b"".join(file.blocks(limits.CBOR_BYTES)), place, file.stem)
     encoding = encoding_of(head, place)
     if documents.is_json(head[:4096].decode(encoding, "ignore")):
-        text = "".join(decoded(file.blocks(limits.DOCUMENT_BYTES), encoding, place))
+        text = "".join(decoded(file.blocks(limits.JSON_BYTES), encoding, place))
         return documents.json_table(text, place, file.stem, notes)
     pieces: Iterator[str] = whole_lines(chain([head], blocks), encoding, place)
     return delimited_table(pieces, place, file.stem)
