@@ -40,7 +40,7 @@ def print_headline(scores: dict[str, Any]) -> None:
     )
     people = {n: s["accuracy"] for n, s in scores["subjects"].items() if s["accuracy"] is not None}
     if len(people) > 1:
-        worst, best = min(people, key=people.__getitem__), max(people, key=people.__getitem__)
+        worst, *_, best = sorted(people, key=people.__getitem__)
         click.echo(
             f"\nAccuracy over {len(people)} subjects: mean {statistics.mean(people.values()):.3f}, "
             f"deviation {statistics.stdev(people.values()):.3f}, "

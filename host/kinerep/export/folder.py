@@ -16,12 +16,19 @@ _log = logging.getLogger(__name__)
 
 # Each is a module here with `files(model, name, form, input_rate)`.
 FORMATS = ("c", "arduino", "zephyr", "micropython")
+_SENSOR_RATES = (5, 10, 12.5, 20, 25, 26, 30, 50, 51.2, 52, 60, 100, 102.4, 104, 200, 208, 400)
 
 
 def usual_rate(model: Model) -> float:
-    """The rate of the training data, at which a device computes most nearly what training saw."""
+    """The rate of the training data, at which a device computes most nearly what training saw.
+
+    A logger's measured 49.6 Hz is taken as the 50 Hz that a sensor can be set to.
+    """
     rate = model.settings.get("rate_hz")
-    return rate if isinstance(rate, int | float) else TICK_HZ
+    if not isinstance(rate, int | float):
+        return TICK_HZ
+    nearest = min(_SENSOR_RATES, key=lambda usual: abs(usual - rate))
+    return nearest if abs(nearest - rate) <= 0.025 * nearest else rate
 
 
 def export(

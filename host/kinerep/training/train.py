@@ -136,6 +136,11 @@ def _check_classes(dataset: Dataset, examples: Examples, windows: Windows) -> No
             f"{place}: has only one class, {(examples.labels or (OTHER,))[0]!r}, so there is "
             "nothing to tell apart. Label a second exercise, or leave some rest unlabelled."
         )
+    if OTHER not in examples.labels:
+        _log.info(
+            "The data has no rest or unlabelled time, so the model gives every window one of its "
+            f"labels. To reject other movement, add recordings labelled {OTHER!r}."
+        )
     if missed:
         _log.warning(f"Left out of the model: {short}. Record for longer, or shorten --window.")
 

@@ -36,3 +36,5 @@ def command(model: str, output: str, as_json: bool, **options: Any) -> None:
         print_json({**options, "folder": output, "form": form, "input_rate": rate})
     else:
         click.echo(f"Wrote {output}: {options['name']}, {form} form, for samples at {rate:g} Hz.")
+        if options["input_rate"] is None:
+            click.echo("If the device samples at another rate, say so with --input-rate.")

@@ -1,0 +1,67 @@
+"""`train --flash --ram` are promises that `profile` confirms."""
+
+import re
+from functools import cache
+
+import pytest
+
+import kinerep
+from kinerep.features import EVERY_FAMILY, mask_of
+from kinerep.training import costs
+from support.signals import small_dataset
+
+
+def trained(**options):
+    return kinerep.train(small_dataset(), count=False, validate=False, **options)
+
+
+def cost_of(model):
+    return kinerep.profile(model, small_dataset().entries[0].recording)
+
+
+@cache
+def smallest():
+    with pytest.raises(kinerep.KinerepError, match="No model fits") as refusal:
+        trained(model="logistic", flash=500, ram=200)
+    flash, ram = re.search(r"--flash (\d+) --ram (\d+)", str(refusal.value)).groups()
+    return int(flash), int(ram)
+
+
+def test_the_size_that_a_refusal_names_can_be_met():
+    flash, ram = smallest()
+    model = trained(model="logistic", flash=flash, ram=ram)
+    cost = cost_of(model)
+    assert cost["flash_bytes"] <= flash
+    assert cost["ram_bytes"] <= ram
+    assert model.window_s < 4
+
+
+def test_a_budget_shrinks_the_model_and_the_frontier_is_what_was_built(tmp_path, caplog):
+    flash = smallest()[0] + 450
+    model = trained(flash=flash)
+    cost, frontier = cost_of(model), model.settings["frontier"]
+    (chosen,) = (point for point in frontier if point["chosen"])
+    assert chosen["flash_bytes"] == cost["flash_bytes"] <= flash < cost_of(trained())["flash_bytes"]
+    assert chosen["ram_bytes"] == cost["ram_bytes"]
+    assert all(point["fits"] == (point["flash_bytes"] <= flash) for point in frontier)
+
+    model.export(tmp_path, input_rate=20)
+    assert "resampler" not in caplog.text
+    model.export(tmp_path, input_rate=50)
+    assert f"over its --flash {flash}" in caplog.text
+
+
+def test_a_kind_that_was_asked_for_is_kept():
+    model = trained(model="forest", flash="3.5K")
+    assert model.kind == "forest"
+    assert cost_of(model)["flash_bytes"] <= 3584
+
+
+@pytest.mark.parametrize("families", ["all", "mean,sweep,vertical"])
+def test_estimated_instructions_are_near_the_counted_ones(families):
+    model = trained(model="logistic", features=families)
+    recipe = (EVERY_FAMILY if families == "all" else mask_of(families.split(",")),)
+    recording = small_dataset().entries[0].recording
+    cost = kinerep.profile(model, recording, form="code")
+    worked = cost["worst_sample_instructions"] + 19 * 120  # A window, and the other ticks.
+    assert costs.instructions(recipe, len(model.labels)) == pytest.approx(worked, rel=0.12)
