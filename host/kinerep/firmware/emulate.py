@@ -21,7 +21,9 @@ EMULATORS = ("unicorn", "qemu")
 
 
 class Emulation(Protocol):
-    port: str  # For `connect`, or for pyserial's serial_for_url.
+    @property
+    def port(self) -> str:
+        """For `connect`, or for pyserial's serial_for_url."""
 
     @property
     def failure(self) -> BaseException | None:
