@@ -1,11 +1,13 @@
 """Whatever is at the other end, `connect` ends with the cause."""
 
 import struct
+import time
 
 import numpy as np
 import pytest
 
 from kinerep.errors import DeviceError
+from kinerep.link.channel import Channel
 from kinerep.link.device import connect
 from kinerep.link.frames import REPLY, Frame, Kind, encode_frame, split_frames
 from support.wire import scripted_port
@@ -37,6 +39,19 @@ def replying(bodies):
 def test_the_wrong_kind_of_port_is_named(answer, cause):
     with scripted_port(answer) as port, pytest.raises(DeviceError, match=cause):
         connect(port, timeout=0.5)
+
+
+def test_a_slow_device_is_not_buried_in_repeats():
+    def slowly(burst):
+        time.sleep(0.4 * len(split_frames(burst)[0]))
+        return replying({})(burst)
+
+    with scripted_port(slowly) as port:
+        channel = Channel(port, patience_s=20)
+        for _ in range(6):
+            channel.request(Kind.FEED)
+        channel.close()
+    assert channel.retries < 6
 
 
 @pytest.mark.parametrize("port", ["no-such-port", "nonsense://x", "socket://", ""])

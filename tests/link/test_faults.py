@@ -44,6 +44,18 @@ def test_a_whole_request_or_reply_that_arrives_twice_counts_once():
         assert_computes_as_the_host(device, built_in())
 
 
+def test_log_lines_between_frames_change_no_result():
+    def chatty(data):
+        return data + b"battery 3.1 V\r\n" if data.endswith(b"\xc0") else data
+
+    with (
+        emulate(built_in()) as server,
+        wire(server.port, to_host=chatty) as port,
+        connect(port) as device,
+    ):
+        assert_computes_as_the_host(device, built_in())
+
+
 def test_the_device_acts_on_no_request_with_a_wrong_checksum():
     frame = bytearray(encode_frame(Frame(Kind.BEGIN_ROWS, 1, b"")))
     frame[-2] ^= 1

@@ -64,6 +64,12 @@ def test_a_whole_tracker_agrees_on_every_board_in_each_emulator(board, emulator,
     assert {rep.technique for rep in run(tracker(), recording).sets[0].reps} >= {"correct", "fast"}
 
 
+def test_a_long_recording_is_not_sent_again_for_each_exercise():
+    result = check(tracker(), perform([("curl", 6)], seed=9, rest_s=60).recording)
+    prescribed = [case.windows for case in result.cases if "prescribed" in case.name]
+    assert 15 < max(prescribed) <= 60 < result.windows
+
+
 def test_several_sensors_agree_at_a_rate_that_is_no_whole_number():
     recording = workout(9, reps=3, rest=4, rate=51.2, sensors=2)[0]
     result = check(small_model(sensors=2), recording)

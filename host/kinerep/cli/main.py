@@ -2,6 +2,7 @@
 
 import logging
 import pkgutil
+import signal
 import sys
 from importlib import import_module
 
@@ -56,4 +57,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A label may not exist in the terminal's code page.
             stream.reconfigure(errors="backslashreplace")
+    # As an exit, so that an emulator's process is stopped and partial files are removed.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     program(prog_name="kinerep")

@@ -32,6 +32,7 @@ class Channel:
         self.bytes_moved = 0
         self.retries = 0
         self._baud = baud
+        self._pace_s = 0.0  # How long recent answers took, at worst.
         self._serial = _open(port, baud, patience_s)
         self._unframed = b""
         self._reports: deque[Frame] = deque(maxlen=_KEPT_REPORTS)
@@ -47,16 +48,20 @@ class Channel:
         self.number = self.number % 0xFFFF + 1  # Never 0, which marks a device's own frames.
         frame = encode_frame(Frame(kind, self.number, body))
         wire_s = 10 * len(frame) / self._baud
-        deadline = time.monotonic() + self.patience_s + wire_s + work_s
-        wait_s, heard = _FIRST_RETRY_S, bytearray()
+        began, heard = time.monotonic(), bytearray()
+        deadline = began + self.patience_s + wire_s + work_s
+        # A slow device answers each needless repeat too, and would fall ever further behind.
+        longest_s = max(self.patience_s / 4, _FIRST_RETRY_S)
+        wait_s = min(max(2 * self._pace_s, _FIRST_RETRY_S), longest_s)
         while time.monotonic() < deadline:
             self._write(frame)
             reply = self._await_reply(kind, wire_s + wait_s, deadline, heard)
             if reply:
                 self._has_answered = True
+                self._pace_s = max(time.monotonic() - began, 0.75 * self._pace_s)
                 return reply[0], reply[1:]
             self.retries += 1
-            wait_s = min(1.5 * wait_s, 1.0)
+            wait_s = min(1.5 * wait_s, longest_s)
         raise DeviceError(f"{self.port}: {self._diagnose(bytes(heard), frame)}")
 
     def report(self, timeout_s: float) -> Frame | None:

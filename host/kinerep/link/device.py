@@ -26,7 +26,7 @@ Outcome = TypeVar("Outcome")
 
 _EVENT_VALUES = 9
 _RESETS_SURVIVED = 3
-_ERASE_S = 4.0  # An STM32F4 takes up to 2 s over each of two sectors.
+_ERASE_S = 4.0  # The most for one sector of an STM32F4. The usual patience covers a second one.
 _MOST_OUTPUT_WITHOUT_INPUT = 1 << 16
 
 

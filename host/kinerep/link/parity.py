@@ -19,10 +19,11 @@ from kinerep.recordings.layout import is_dataset
 from kinerep.recordings.read import load_recording
 from kinerep.recordings.recording import Recording
 from kinerep.timing import TICK_HZ
-from kinerep.trace import WINDOW, count_mismatches, first_difference
+from kinerep.trace import SET_END, WINDOW, count_mismatches, first_difference
 
 _REFERENCE, _HOST, _DEVICE = "the numpy reference", "the host", "the device"
 _DIFFERENCES_SHOWN = 5
+_AROUND_SET_S, _LONGEST_EXAMPLE_S = 8.0, 60.0
 
 
 @dataclass(frozen=True)
@@ -157,7 +158,7 @@ def wrong_model(model: Model, device: Device) -> str | None:
 class _Checker:
     def __init__(self, model: Model, device: Device) -> None:
         self.reached: set[int] = set()
-        self.examples: dict[str, tuple[NDArray[np.int16], float]] = {}
+        self.examples: dict[str, tuple[NDArray[np.int16], float]] = {}  # A set of each exercise.
         self._model, self._device = model, device
 
     def stream(
@@ -177,9 +178,12 @@ class _Checker:
         )
         mismatches = max(count_mismatches(expected, host), count_mismatches(host, device))
         self.reached.update(device.events["label"].tolist())
-        for label in set(host.events["label"][host.events["type"] != WINDOW].tolist()):
-            if model.labels[label] != OTHER:
-                self.examples.setdefault(model.labels[label], (samples, rate_hz))
+        for event in host.events[host.events["type"] == SET_END]:
+            if (label := model.labels[event["label"]]) != OTHER:
+                start_s = max(event["start"] / TICK_HZ - _AROUND_SET_S, 0)
+                end_s = min(event["end"] / TICK_HZ + _AROUND_SET_S, start_s + _LONGEST_EXAMPLE_S)
+                excerpt = samples[int(start_s * rate_hz) : int(end_s * rate_hz)]
+                self.examples.setdefault(label, (excerpt, rate_hz))
         windows = int(np.count_nonzero(host.events["type"] == WINDOW))
         return Case(name, kind, windows, mismatches, difference and f"{name}, {difference}")
 
