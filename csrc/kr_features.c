@@ -5,7 +5,7 @@
 
 int kr_feature_count(unsigned families)
 {
-#define FAMILY_SIZE(NAME, name, count) count,
+#define FAMILY_SIZE(NAME, name, count, mirror) count,
     static const uint8_t sizes[] = {KR_FAMILIES(FAMILY_SIZE)};
     int total = 0;
     for (const uint8_t *size = sizes; families; families >>= 1, size++)

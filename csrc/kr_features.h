@@ -2,38 +2,42 @@
 #ifndef KR_FEATURES_H
 #define KR_FEATURES_H
 
+#include "kr_mirror.h"
 #include "kr_window.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-/* Each family's name, function and number of values, in the order of its bit in a recipe. */
+/* Each family's name, function, number of values and what a mirror does to them, in the order of
+ * its bit in a recipe. */
 #define KR_FAMILIES(FAMILY)                                                                        \
-    FAMILY(MEAN, mean, 3)                                                                          \
-    FAMILY(DEVIATION, deviation, 3)                                                                \
-    FAMILY(EXTREMES, extremes, 6)                                                                  \
-    FAMILY(TRAVEL, travel, 3)                                                                      \
-    FAMILY(ROUGHNESS, roughness, 3)                                                                \
-    FAMILY(CORRELATION, correlation, 3)                                                            \
-    FAMILY(SWEEP, sweep, 3)                                                                        \
-    FAMILY(ORBIT, orbit, 3)                                                                        \
-    FAMILY(RHYTHM, rhythm, 4)                                                                      \
-    FAMILY(VERTICAL, vertical, 4)                                                                  \
-    FAMILY(VERTICAL_ORBIT, vertical_orbit, 3)                                                      \
-    FAMILY(TILT, tilt, 6)                                                                          \
-    FAMILY(STEADINESS, steadiness, 2)                                                              \
-    FAMILY(MAGNITUDE, magnitude, 5)                                                                \
-    FAMILY(MAGNITUDE_CORRELATION, magnitude_correlation, 3)                                        \
-    FAMILY(MAGNITUDE_RHYTHM, magnitude_rhythm, 3)
+    FAMILY(MEAN, mean, 3, axes)                                                                    \
+    FAMILY(DEVIATION, deviation, 3, none)                                                          \
+    FAMILY(EXTREMES, extremes, 6, extremes)                                                        \
+    FAMILY(TRAVEL, travel, 3, none)                                                                \
+    FAMILY(ROUGHNESS, roughness, 3, none)                                                          \
+    FAMILY(CORRELATION, correlation, 3, pairs)                                                     \
+    FAMILY(SWEEP, sweep, 3, pairs)                                                                 \
+    FAMILY(ORBIT, orbit, 3, pairs)                                                                 \
+    FAMILY(RHYTHM, rhythm, 4, none)                                                                \
+    FAMILY(VERTICAL, vertical, 4, axes)                                                            \
+    FAMILY(VERTICAL_ORBIT, vertical_orbit, 3, axes)                                                \
+    FAMILY(TILT, tilt, 6, tilt)                                                                    \
+    FAMILY(STEADINESS, steadiness, 2, none)                                                        \
+    FAMILY(MAGNITUDE, magnitude, 5, none)                                                          \
+    FAMILY(MAGNITUDE_CORRELATION, magnitude_correlation, 3, axes)                                  \
+    FAMILY(MAGNITUDE_RHYTHM, magnitude_rhythm, 3, none)
 
-#define KR_FAMILY_BIT(NAME, name, count) KR_BIT_OF_##NAME,
-#define KR_FAMILY_MASK(NAME, name, count) KR_FAMILY_##NAME = 1 << KR_BIT_OF_##NAME,
-#define KR_FAMILY_FUNCTION(NAME, name, count)                                                      \
+#define KR_FAMILY_BIT(NAME, name, count, mirror) KR_BIT_OF_##NAME,
+#define KR_FAMILY_MASK(NAME, name, count, mirror) KR_FAMILY_##NAME = 1 << KR_BIT_OF_##NAME,
+#define KR_FAMILY_FUNCTION(NAME, name, count, mirror)                                              \
     void kr_feature_##name(const kr_window *window, int16_t *values);
-#define KR_FAMILY_CALL(NAME, name, count)                                                          \
+#define KR_FAMILY_CALL(NAME, name, count, mirror)                                                  \
     if (linked & KR_FAMILY_##NAME && families & KR_FAMILY_##NAME) {                                \
         kr_feature_##name(window, features);                                                       \
+        if (flip >= 0)                                                                             \
+            kr_mirror_##mirror(features, flip);                                                    \
         features += count;                                                                         \
     }
 
@@ -50,8 +54,10 @@ enum {
 KR_FAMILIES(KR_FAMILY_FUNCTION)
 
 /* `linked` is a constant that holds every family of any sensor; the others are never linked. */
-KR_INLINE void kr_describe(kr_window *window, unsigned families, int16_t *features, unsigned linked)
+KR_INLINE void kr_describe(kr_window *window, unsigned families, int16_t *features, unsigned linked,
+                           int mirror)
 {
+    const int flip = mirror && window->mean[mirror - 1] < 0 ? mirror - 1 : -1;
     if (linked & families & KR_READS_PRODUCTS)
         kr_window_products(window);
     if (linked & families & KR_READS_ORBITS)

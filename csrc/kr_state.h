@@ -27,6 +27,7 @@ struct kr_model {
     uint8_t hops;      /* In a window. */
     uint8_t smoothing; /* The weight of the newest window, in 256ths, less one. */
     uint8_t channels;  /* 4 if any feature reads the magnitude, otherwise 3. */
+    uint8_t mirror;    /* 0, or 1 more than the axis on which windows are brought to one side. */
     uint8_t votes;     /* Whether scores are votes rather than logarithms of odds. */
     uint16_t features;
     uint16_t reciprocal;    /* 2^16 over the points in a window, */

@@ -97,7 +97,8 @@ KR_INLINE bool kr_stream_describe(kr_tracker *tracker, const kr_model *model, un
             if (tracker->warming <= 1 && families) {
                 kr_window window;
                 kr_window_open(&window, model, sensor, (int16_t *)tracker->scores);
-                kr_describe(&window, families, tracker->features + first, linked);
+                kr_describe(&window, families, tracker->features + first, linked,
+                            model->mirror);
             }
             fresh = tracker->warming <= 1;
             kr_sensor_keep_hop(sensor, model->hops);

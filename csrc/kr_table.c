@@ -43,11 +43,12 @@ static bool read_head(kr_model *model, const uint8_t *table)
     model->hop_ticks = table[AT_HOP_TICKS];
     model->hops = table[AT_HOPS];
     model->smoothing = table[AT_SMOOTHING];
-    model->votes = table[AT_KIND] == KR_KIND_VOTING_TREES;
+    model->mirror = table[AT_KIND] >> 4;
+    model->votes = (table[AT_KIND] & 15) == KR_KIND_VOTING_TREES;
     model->peak_mg = (uint16_t)kr_read16(table + AT_PEAK);
     const int window_ticks = model->hop_ticks * model->hops;
     return model->sensors >= 1 && model->sensors <= KR_MAX_SENSORS && model->labels >= 1 &&
-           model->labels <= KR_MAX_LABELS && model->techniques < KR_NONE &&
+           model->labels <= KR_MAX_LABELS && model->techniques < KR_NONE && model->mirror <= 3 &&
            (model->other < model->labels || model->other == KR_NONE) &&
            model->hop_ticks == kr_hop_points(model) * KR_POINT_TICKS &&
            window_ticks >= KR_MIN_WINDOW_TICKS && window_ticks <= KR_MAX_WINDOW_TICKS;
@@ -128,7 +129,7 @@ kr_error kr_load(kr_model *model, const uint8_t *table, size_t size)
     model->classifier = model->recipe + 2 * model->sensors;
     model->counter = model->classifier + classifier_size;
     model->names = (const char *)(model->counter + counter_size);
-    if (!read_recipe(model) || !read_classifier(model, table[AT_KIND], classifier_size) ||
+    if (!read_recipe(model) || !read_classifier(model, table[AT_KIND] & 15, classifier_size) ||
         !read_counter(model, counter_size) ||
         !check_names(model, whole - small_parts - classifier_size))
         return KR_ERROR_DAMAGED;

@@ -15,6 +15,7 @@ class Family:
     name: str
     values: tuple[str, ...]
     reads_magnitude: bool = False
+    signed: bool = False  # Whether a value changes sign with an axis that its name holds once.
 
 
 def _each(prefix: str, suffixes: Iterable[str] = "xyz") -> tuple[str, ...]:
@@ -25,25 +26,27 @@ _PAIRS = ("xy", "yz", "zx")
 
 # A family's place here is its bit in the table form, so the order is fixed.
 FAMILIES = (
-    Family("mean", _each("mean")),
+    Family("mean", _each("mean"), signed=True),
     Family("deviation", _each("deviation")),
-    Family("extremes", _each("low") + _each("high")),
+    Family("extremes", _each("low") + _each("high"), signed=True),
     Family("travel", _each("travel")),
     Family("roughness", _each("roughness")),
-    Family("correlation", _each("correlation", _PAIRS)),
-    Family("sweep", _each("sweep", _PAIRS)),
-    Family("orbit", _each("orbit", _PAIRS)),
+    Family("correlation", _each("correlation", _PAIRS), signed=True),
+    Family("sweep", _each("sweep", _PAIRS), signed=True),
+    Family("orbit", _each("orbit", _PAIRS), signed=True),
     Family("rhythm", _each("rhythm", ("500ms", "1000ms", "1500ms", "2000ms"))),
-    Family("vertical", _each("vertical", ("x", "y", "z", "share"))),
-    Family("vertical_orbit", _each("vertical_orbit")),
-    Family("tilt", _each("tilt", ("xx", "yy", "zz", *_PAIRS))),
+    Family("vertical", _each("vertical", ("x", "y", "z", "share")), signed=True),
+    Family("vertical_orbit", _each("vertical_orbit"), signed=True),
+    Family("tilt", _each("tilt", ("xx", "yy", "zz", *_PAIRS)), signed=True),
     Family("steadiness", ("steadiness", "drift")),
     Family(
         "magnitude",
         _each("magnitude", ("mean", "deviation", "travel", "roughness", "jerk")),
         reads_magnitude=True,
     ),
-    Family("magnitude_correlation", _each("magnitude_correlation"), reads_magnitude=True),
+    Family(
+        "magnitude_correlation", _each("magnitude_correlation"), reads_magnitude=True, signed=True
+    ),
     Family(
         "magnitude_rhythm",
         _each("magnitude_rhythm", ("500ms", "1000ms", "2000ms")),

@@ -46,6 +46,7 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> Path:
         "hop_ticks": recognizer.windows.hop_ticks,
         "hops": recognizer.windows.hops,
         "smoothing": recognizer.smoothing,
+        "mirror": recognizer.mirror,
         "families": [[f.name for f in families_in(mask)] for mask in recognizer.recipe],
         "classifier": to_document(recognizer.classifier),
         "counter": model.counter.to_json() if model.counter else None,
@@ -146,6 +147,7 @@ def _from_document(document: dict[str, Any]) -> Model:
         tuple(map(mask_of, document["families"])),
         from_document(document["classifier"]),
         document["smoothing"],
+        document["mirror"],
     )
     counter = None
     if document["counter"] is not None:

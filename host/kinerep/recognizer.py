@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from kinerep.features import EVERY_FAMILY, Recipe, columns_of, families_in, linked
+from kinerep.mirroring import AXES
 from kinerep.timing import Windows
 from kinerep_codegen.classifiers import Classifier, require
 
@@ -15,12 +16,14 @@ class Recognizer:
     ----------
     recipe : for each sensor, a mask of the families of features that are computed.
     smoothing : the weight of the newest window in the running average, in 256ths.
+    mirror : the axis on which every window is brought to one side (see mirroring.py), or None.
     """
 
     windows: Windows
     recipe: tuple[int, ...]
     classifier: Classifier
     smoothing: int
+    mirror: str | None = None
 
     def __post_init__(self) -> None:
         require(0 < len(self.recipe) <= MAX_SENSORS, f"there must be 1 to {MAX_SENSORS} sensors")
@@ -29,10 +32,16 @@ class Recognizer:
             len(columns_of(self.recipe)) == self.classifier.features,
             "the features do not match the classifier",
         )
+        require(self.mirror in (None, *AXES), "the mirror is not x, y or z")
         require(
             type(self.smoothing) is int and 0 < self.smoothing <= 256,
             "the smoothing is outside 1 to 256",
         )
+
+    @property
+    def mirror_code(self) -> int:
+        """As the table and the C hold it."""
+        return (None, *AXES).index(self.mirror)
 
     @property
     def channels(self) -> int:

@@ -40,7 +40,7 @@ def pack_model(model: Model) -> bytes:
         recognizer.windows.hop_ticks,
         recognizer.windows.hops,
         recognizer.smoothing - 1,
-        KIND_CODES[model.kind],
+        KIND_CODES[model.kind] | recognizer.mirror_code << 4,
         len(parts["classifier"]),
         len(parts["counter"]),
         model.peak_mg,

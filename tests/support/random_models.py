@@ -41,7 +41,8 @@ def random_model(kind="logistic", recipe=(EVERY_FAMILY,), windows=None, labels=5
     rng = np.random.default_rng(seed)
     names = tuple(f"label {i}" for i in range(labels)) if isinstance(labels, int) else labels
     classifier = random_classifier(kind, len(columns_of(recipe)), len(names), rng)
-    recognizer = Recognizer(windows or Windows(20, 4), tuple(recipe), classifier, 96)
+    mirror = (None, "x", "y", "z")[seed % 4]
+    recognizer = Recognizer(windows or Windows(20, 4), tuple(recipe), classifier, 96, mirror)
     return Model(names, tuple(f"s{i}" for i in range(len(recipe))), recognizer, 2000)
 
 

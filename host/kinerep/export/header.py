@@ -52,6 +52,7 @@ def model_header(
         "hops": recognizer.windows.hops,
         "smoothing": recognizer.smoothing - 1,
         "channels": recognizer.channels,
+        "mirror": recognizer.mirror_code,
         "votes": int(recognizer.classifier.votes),
         "features": f"{upper}_FEATURES",
         "reciprocal": 2**16 // recognizer.windows.points,

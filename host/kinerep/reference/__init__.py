@@ -48,7 +48,7 @@ def _recognise(model: Model, ticks: NDArray[np.int16]) -> Trace:
     if not len(events):
         return Trace(events, {})
     described = [
-        describe(ticks[:, 3 * sensor : 3 * sensor + 3], windows, mask)
+        describe(ticks[:, 3 * sensor : 3 * sensor + 3], windows, mask, recognizer.mirror)
         for sensor, mask in enumerate(recognizer.recipe)
     ]
     levels, features = (np.hstack(parts) for parts in zip(*described, strict=True))

@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from kinerep.features import families_in
+from kinerep.mirroring import AXES, to_one_side
 from kinerep.reference.arithmetic import log, ratio
 from kinerep.timing import POINT_TICKS, Windows
 from kinerep_codegen.classifiers import Integers
@@ -13,7 +14,9 @@ _AXES, _PARTNERS, _MAGNITUDE = [0, 1, 2], [1, 2, 0], 3
 _WINDOWS_AT_ONCE = 2048
 
 
-def describe(ticks_mg: NDArray[np.int16], windows: Windows, mask: int) -> tuple[Integers, Integers]:
+def describe(
+    ticks_mg: NDArray[np.int16], windows: Windows, mask: int, mirror: str | None
+) -> tuple[Integers, Integers]:
     """For each window, the levels that it ends on (windows, 3) and its features."""
     axes = ticks_mg.astype(np.int64) // 4
     levels = np.column_stack([axes, np.minimum((axes**2).sum(axis=1) // 512, 2047)])
@@ -27,7 +30,10 @@ def describe(ticks_mg: NDArray[np.int16], windows: Windows, mask: int) -> tuple[
     for first in range(0, len(spans), _WINDOWS_AT_ONCE):
         values = _families(spans[first : first + _WINDOWS_AT_ONCE], windows)
         chosen = [values[family.name] for family in families_in(mask)]
-        blocks.append(np.column_stack([values["mean"][:, :0], *chosen]))
+        rows = np.column_stack([values["mean"][:, :0], *chosen])
+        if mirror and mask:
+            rows = to_one_side(rows, values["mean"][:, AXES.index(mirror)], mask, mirror)
+        blocks.append(rows)
     latest = np.cumsum(kept)[windows.hops - 1 :] - windows.hops
     return spans[latest, :3, -1], np.vstack(blocks)[latest]
 

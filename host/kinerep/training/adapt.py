@@ -32,6 +32,7 @@ def adapt(model: Model, dataset: Dataset, seed: int = 0) -> Model:
     recognizer, rng = model.recognizer, np.random.default_rng(seed)
     with threadpool_limits(1):
         examples = make_examples(dataset, model.sensors, recognizer.windows, (), seed)
+        examples = examples.on_one_side(recognizer.mirror)
         short = f"fills a window of {model.window_s:g} s. Record for longer."
         if not examples.labels:
             raise KinerepError(f"{dataset.path or 'The dataset'}: no recording {short}")

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +21,6 @@ from kinerep_codegen.classifiers import MAX_FEATURES
 
 # Boosted trees are left out so that the result does not depend on whether an extra is installed.
 AUTO_KINDS = ("logistic", "forest", "network")
-SMOOTHING_S = 2.2  # The time constant of the running average.
 
 _TRIAL_ROWS = 6000
 _PRUNING_FOLDS = 5
@@ -63,13 +61,19 @@ class Chooser:
             if len(np.unique(examples.label[self._fold != number])) > 1
         ]
         self._scores: dict[tuple[Design, int], float] = {}
+        self._side: str | None = None
+        self.pruner = self._pruner_of(examples)
+        if self.mirror and self._symmetric.all() and len(self.pruner.every) == 1:
+            sided = examples.on_one_side(self.mirror)
+            pruner = self._pruner_of(sided)
+            if pruner.loss(pruner.every) < self.pruner.loss(pruner.every):
+                self.examples, self.pruner, self._side = sided, pruner, self.mirror
 
     def _rows(self, augment: bool) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
         return training_rows(self.examples, augment, self.mirror, self._symmetric)
 
-    @cached_property
-    def pruner(self) -> Pruner:
-        rows, label = self._rows(True)
+    def _pruner_of(self, examples: Examples) -> Pruner:
+        rows, label = training_rows(examples, True, self.mirror, self._symmetric)
         fold = inner_folds(self._subject, self.examples.label, _PRUNING_FOLDS)
         return Pruner(rows, label, np.resize(fold, len(rows)), self.seed)
 
@@ -140,7 +144,8 @@ class Chooser:
         rows, label = self._rows(design.augment)
         return rows[:, columns_of(design.recipe)], label
 
-    def fit(self, design: Design) -> Recognizer:
+    def fit(self, design: Design, smoothing_s: float) -> Recognizer:
+        """``smoothing_s`` is the time constant of the running average."""
         classifier = fit(design.kind, design.size, *self.rows(design), self.seed)
-        smoothing = round(256 * -math.expm1(-self.windows.hop_s / SMOOTHING_S))
-        return Recognizer(self.windows, design.recipe, classifier, smoothing)
+        smoothing = round(256 * -math.expm1(-self.windows.hop_s / smoothing_s))
+        return Recognizer(self.windows, design.recipe, classifier, smoothing, self._side)

@@ -66,7 +66,7 @@ def instructions(recipe: Recipe, labels: int) -> int:
 
 def allowance(sensors: int, labels: int) -> int:
     """The instructions for each window that features are chosen to fit."""
-    return sensors * (4200 + 520 * labels)
+    return sensors * (4600 + 450 * labels)
 
 
 def size(recipe: Recipe, labels: int, points: int) -> int:

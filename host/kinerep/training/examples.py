@@ -1,20 +1,22 @@
 """Training windows as the device's features, plain and as if the sensor were worn otherwise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from kinerep import native
+from kinerep.features import EVERY_FAMILY
+from kinerep.mirroring import AXES, to_one_side
 from kinerep.progress import track
 from kinerep.recordings.dataset import Dataset
 from kinerep.timing import Windows
 from kinerep.training.truth import window_truth
 
 TURN_DEGREES = 24  # The root mean square of the angle by which a copy is turned.
-MIRRORS = ("x", "y", "z")
+MIRRORS = AXES
 MAX_ROWS = 48_000
 _LEAST_SHARE = 0.75
 _FEW = 5
@@ -49,6 +51,14 @@ class Examples:
             self.entry[chosen],
             self.peak_mg[chosen],
         )
+
+    def on_one_side(self, axis: str | None) -> "Examples":
+        """One sensor's rows, as a recogniser with this mirror computes them."""
+        if axis is None:
+            return self
+        mean = AXES.index(axis)  # The means are the first three features.
+        rows = {v: to_one_side(r, r[:, mean], EVERY_FAMILY, axis) for v, r in self.rows.items()}
+        return replace(self, rows=rows)
 
 
 def make_examples(

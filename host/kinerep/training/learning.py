@@ -20,6 +20,7 @@ from kinerep_codegen.table import pack
 # Code takes five to ten times the flash of a table. Past this size that is rarely wanted.
 _LARGEST_CODE_FORM = 600
 _ANOTHER_RATE_HZ = 25  # Any but 20 links the same resampler.
+_SMOOTHING_S = (2.2, 3.5)
 _PEAK_QUANTILE = 0.98  # Of windows: a knock now and then does not call for a wider range.
 
 
@@ -44,7 +45,7 @@ def learn(
 
     def make(chooser: Chooser, design: Design) -> Model:
         nonlocal counted
-        model = recognising_model(chooser, design, options)
+        model = _recognising_model(chooser, design, options, _smoothing_s(dataset))
         if options.count:  # A counter suits any recogniser with the same labels.
             counted = counted or fit_counter(model, dataset, pca=options.pca, seed=options.seed)
             model = replace(model, counter=counted.counter, techniques=counted.techniques)
@@ -67,8 +68,16 @@ def learn(
     return model
 
 
-def recognising_model(chooser: Chooser, design: Design, options: Options) -> Model:
-    examples, recognizer = chooser.examples, chooser.fit(design)
+def _smoothing_s(dataset: Dataset) -> float:
+    """A tenth of the usual span, so that the label's lag stays small beside a set."""
+    lengths = [span.end - span.start for entry in dataset.entries for span in entry.spans]
+    return float(np.clip(np.median(lengths) / 10, *_SMOOTHING_S))
+
+
+def _recognising_model(
+    chooser: Chooser, design: Design, options: Options, smoothing_s: float
+) -> Model:
+    examples, recognizer = chooser.examples, chooser.fit(design, smoothing_s)
     settings = {
         "size": design.size,
         "turned": design.augment,
