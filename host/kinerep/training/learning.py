@@ -45,7 +45,7 @@ def learn(
 
     def make(chooser: Chooser, design: Design) -> Model:
         nonlocal counted
-        model = _recognising_model(chooser, design, options, _smoothing_s(dataset))
+        model = _recognising_model(chooser, design, options, smoothing_for(dataset))
         if options.count:  # A counter suits any recogniser with the same labels.
             counted = counted or fit_counter(model, dataset, pca=options.pca, seed=options.seed)
             model = replace(model, counter=counted.counter, techniques=counted.techniques)
@@ -68,7 +68,7 @@ def learn(
     return model
 
 
-def _smoothing_s(dataset: Dataset) -> float:
+def smoothing_for(dataset: Dataset) -> float:
     """A tenth of the usual span, so that the label's lag stays small beside a set."""
     lengths = [span.end - span.start for entry in dataset.entries for span in entry.spans]
     return float(np.clip(np.median(lengths) / 10, *_SMOOTHING_S))
