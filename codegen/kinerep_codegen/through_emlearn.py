@@ -43,7 +43,8 @@ def forest_code(forest: Trees, name: str, features: Sequence[str]) -> tuple[str,
     bodies = re.findall(r"forest_tree_\d+\([^)]*\) \{\n(.*?)\n {8}\}\n {8}\n", source, re.DOTALL)
     require(len(bodies) == len(roots), "this version of emlearn writes trees in an unknown way")
     definitions = [
-        f"static int32_t {name}_tree_{index}(const int16_t *features)\n{{\n{_tidy(body, features)}}}"
+        f"static int32_t {name}_tree_{index}(const int16_t *features)\n"
+        f"{{\n{_tidy(body, features)}}}"
         for index, body in enumerate(bodies)
     ]
     definitions.append(byte_array(f"{name}_leaves", b"".join(leaves)))

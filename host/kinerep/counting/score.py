@@ -24,7 +24,7 @@ class _Outcome:
 
 
 def score_workouts(workouts: Sequence[tuple[Entry, Result]]) -> dict[str, Any]:
-    """Figures for sets, counting and technique (docs/repetitions.md). A share of nothing is None."""
+    """Figures for sets, counts and technique (docs/repetitions.md). A share of nothing is None."""
     outcomes: list[_Outcome] = []
     invented: list[ExerciseSet] = []
     verdicts: list[tuple[str, str | None]] = []

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from scipy.constants import g
 from scipy.signal import resample_poly
 from scipy.spatial.transform import Rotation
-from vqf import VQF
 
 from kinerep import native, timing
+from kinerep.extras import require
 from kinerep.features import FEATURES_PER_SENSOR
 from kinerep.recordings.dataset import Dataset
 from kinerep.recordings.recording import Recording
@@ -124,7 +124,7 @@ def _pitch_roll(up: Array) -> tuple[Array, Array]:
 
 
 def _fuse(rate_hz: float, acceleration: Array, gyroscope: Array, field: Any = None) -> Array:
-    vqf = VQF(1 / rate_hz)
+    vqf = require("vqf", "orientation", "Orientation from a gyroscope").VQF(1 / rate_hz)
     estimate = vqf.updateBatch(np.radians(gyroscope), acceleration * g, field)
     to_earth = Rotation.from_quat(estimate.get("quat9D", estimate["quat6D"]), scalar_first=True)
     heading = np.zeros(len(acceleration))  # Without a compass it would only tell drift.
