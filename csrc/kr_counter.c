@@ -387,7 +387,7 @@ void kr_counter_finish(kr_tracker *tracker)
         tracker->model->counter_calls.hold(tracker);
 }
 
-bool kr_counter_next(kr_tracker *tracker, kr_event *event)
+static KR_NOINLINE bool give(kr_tracker *tracker, kr_event *event)
 {
     kr_counter *counter = kr_counter_of(tracker);
     while (counter->finishing && !counter->waiting) {
@@ -403,6 +403,12 @@ bool kr_counter_next(kr_tracker *tracker, kr_event *event)
     counter->waiting = false;
     kr_copy(event, &counter->event, sizeof *event);
     return true;
+}
+
+bool kr_counter_next(kr_tracker *tracker, kr_event *event)
+{
+    const kr_counter *counter = kr_counter_of(tracker);
+    return (counter->waiting | counter->finishing) && give(tracker, event);
 }
 
 bool kr_counter_detail(const kr_tracker *tracker, const kr_event *event, size_t index,

@@ -39,9 +39,15 @@ static int32_t smooth(kr_counter *counter)
     const int8_t *axis = counter->rule.axis, *late, *middle, *early;
     int32_t age = counter->frames - ++counter->cursor, width = counter->rule.width;
     int32_t oldest = counter->frames - 1 - counter->origin;
-    late = kr_history_aged(counter, age);
-    middle = kr_history_aged(counter, kr_least(age + width, oldest));
-    early = kr_history_aged(counter, kr_least(age + 2 * width, oldest));
+    if (age >= 0 && age + 2 * width <= kr_least(oldest, counter->newest)) { /* The usual case. */
+        late = (const int8_t *)counter + counter->base + (counter->newest - age) * KR_CHANNELS;
+        middle = late - width * KR_CHANNELS;
+        early = middle - width * KR_CHANNELS;
+    } else {
+        late = kr_history_at(counter, counter->cursor - 1);
+        middle = kr_history_at(counter, kr_most(counter->cursor - 1 - width, counter->origin));
+        early = kr_history_at(counter, kr_most(counter->cursor - 1 - 2 * width, counter->origin));
+    }
     counter->slope += (uint32_t)((late[0] - 2 * middle[0] + early[0]) * axis[0] +
                                  (late[1] - 2 * middle[1] + early[1]) * axis[1] +
                                  (late[2] - 2 * middle[2] + early[2]) * axis[2] +

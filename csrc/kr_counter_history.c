@@ -52,30 +52,38 @@ KR_INLINE int32_t take_steps(int32_t *sum, int32_t added, unsigned bits)
     return steps;
 }
 
-KR_INLINE int8_t compress(int32_t steps)
+static KR_NOINLINE int8_t compress(int32_t steps)
 {
-    if ((uint32_t)(steps + KNEE) > 2 * KNEE) {
-        int32_t knee = steps < 0 ? -KNEE : KNEE;
-        steps = kr_limit(knee + ((steps - knee) >> 2), 7);
-    }
-    return (int8_t)steps;
+    int32_t within = kr_most(-KNEE, kr_least(steps, KNEE));
+    return (int8_t)kr_limit(within + ((steps - within) >> 2), 7);
 }
 
 /* Makes a sensor's newest frame of its sums and the frame's last tick. No axis exceeds 2^11 steps,
- * so the square is at most 3 * 2^22. */
+ * so the squares add up to at most 3 * 2^22. */
 KR_INLINE void add_frame(const kr_counter *counter, int32_t *sums, const int16_t *sample_mg)
 {
     int8_t *frame = (int8_t *)(sums + KR_CHANNELS) + counter->newest * KR_CHANNELS;
     unsigned bits = 4u + counter->shift;
-    int32_t steps = take_steps(sums, sample_mg[0], bits), square = steps * steps;
-    frame[0] = compress(steps);
-    steps = take_steps(sums + 1, sample_mg[1], bits);
-    square += steps * steps;
-    frame[1] = compress(steps);
-    steps = take_steps(sums + 2, sample_mg[2], bits);
-    square += steps * steps;
-    frame[2] = compress(steps);
-    frame[3] = compress(take_steps(sums + 3, lift(square), 4));
+    int32_t x = take_steps(sums, sample_mg[0], bits), y = take_steps(sums + 1, sample_mg[1], bits);
+    int32_t z = take_steps(sums + 2, sample_mg[2], bits), square = x * x + y * y + z * z;
+    frame[0] = (int8_t)x;
+    frame[1] = (int8_t)y;
+    frame[2] = (int8_t)z;
+    if (square > KNEE * KNEE) {
+        frame[0] = compress(x);
+        frame[1] = compress(y);
+        frame[2] = compress(z);
+    }
+    x = take_steps(sums + 3, lift(square), 4);
+    frame[3] = x > KNEE ? compress(x) : (int8_t)x;
+}
+
+/* The time before the stream is taken to be like its start. */
+static KR_NOINLINE void fill(kr_counter *counter, unsigned sensors)
+{
+    for (int8_t *first = counter->blocks + kr_block_bytes(0); sensors--;
+         first += counter->block_bytes)
+        kr_copy(first + KR_CHANNELS, first, (counter->capacity - 1u) * KR_CHANNELS);
 }
 
 void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample_mg)
@@ -84,14 +92,13 @@ void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample
     counter->filled = 0;
     if (counter->frames++ && ++counter->newest == counter->capacity)
         counter->newest = 0;
-    do {
-        int8_t *first = block + kr_block_bytes(0);
+    for (unsigned left = sensors;; block += counter->block_bytes, sample_mg += 3) {
         add_frame(counter, (int32_t *)(void *)block, sample_mg);
-        if (counter->frames == 1) /* The time before the stream is taken to be like its start. */
-            kr_copy(first + KR_CHANNELS, first, (counter->capacity - 1u) * KR_CHANNELS);
-        block += counter->block_bytes;
-        sample_mg += 3;
-    } while (--sensors);
+        if (!--left)
+            break;
+    }
+    if (counter->frames == 1)
+        fill(counter, sensors);
 }
 
 /* Whether any channel has changed by more than noise in the last seconds. */
@@ -107,9 +114,16 @@ bool kr_history_moves(const kr_counter *counter)
     return false;
 }
 
+/* A frame that is not held reads as the nearest that is. */
 const int8_t *kr_history_at(const kr_counter *counter, int32_t frame)
 {
-    return kr_history_aged(counter, counter->frames - 1 - frame);
+    int32_t age = counter->frames - 1 - frame, index = counter->newest;
+    if (age > 0) {
+        index -= kr_least(age, counter->capacity - 1);
+        if (index < 0)
+            index += counter->capacity;
+    }
+    return (const int8_t *)counter + counter->base + index * KR_CHANNELS;
 }
 
 /* Over `frames` rounded down to 1, 2, 4, 8 or 16. Each mean is within 2,048 mg of zero. */

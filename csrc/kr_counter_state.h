@@ -13,7 +13,7 @@
 #define KR_COUNTER_HEAD 4 /* Bytes before the first rule. */
 #define KR_CHANNELS 4
 #define KR_MAX_WIDTH 32
-#define KR_QUEUE 12
+#define KR_QUEUE 10
 #define KR_SHAPE_POINTS 8
 #define KR_SHARED_FEATURES 3
 #define KR_SENSOR_FEATURES 15
@@ -119,8 +119,9 @@ typedef struct {
     kr_shape latest;
     kr_shape typical;
     kr_cycle queue[KR_QUEUE];
-    /* For each sensor a block: the sums of its next frame, then its history. Then the evidence for each label,
-     * and for technique the last repetition's features and the wearer's range in each label. */
+    /* For each sensor a block: the sums of its next frame, then its history. Then the evidence for
+     * each label and, if the model judges, the last repetition's features and the wearer's range
+     * in each label. */
     int8_t blocks[];
 } kr_counter;
 
@@ -166,17 +167,6 @@ KR_INLINE size_t kr_block_bytes(size_t capacity)
 KR_INLINE void kr_read_sensor(kr_counter *counter, unsigned sensor)
 {
     counter->base = (uint16_t)(sizeof *counter + sensor * counter->block_bytes + kr_block_bytes(0));
-}
-
-/* A frame of the sensor being read. One that is not held reads as the nearest that is. */
-KR_INLINE const int8_t *kr_history_aged(const kr_counter *counter, int32_t age)
-{
-    int32_t index = counter->newest, capacity = counter->capacity;
-    if ((uint32_t)age >= (uint32_t)capacity)
-        age = age < 0 ? 0 : capacity - 1;
-    if ((index -= age) < 0)
-        index += capacity;
-    return (const int8_t *)counter + counter->base + index * KR_CHANNELS;
 }
 
 KR_INLINE kr_evidence *kr_evidences(kr_counter *counter, const kr_model *model)

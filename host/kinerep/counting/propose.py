@@ -120,8 +120,8 @@ def _repeating(ticks_mg: NDArray[np.int16], offset_s: float) -> Iterator[Propose
 def _best_set(example: Example) -> NDArray[np.void]:
     """The repetitions and the end of the set that covers the example's middle.
 
-    Of the likely axes, the one that points away from rest finds one more whole cycle than its
-    opposite, and the one that follows the movement finds the cycles most alike.
+    Of the likely axes, the one that follows the movement finds the cycles most alike. Its opposite
+    finds as good ones, from turning point to turning point, but those do not start from rest.
     """
     shift, capacity = plan_history([[example]])
     spread = example.ticks_mg[example.start : example.end].std(axis=0).reshape(-1, 3)
@@ -138,8 +138,20 @@ def _best_set(example: Example) -> NDArray[np.void]:
                 own = events[index - last["count"] : index + 1]
                 likeness = own["details"][1:-1, _LIKENESS] / 256
                 options.append(own)
-                merits.append(float((likeness - 0.5).sum()))
+                rested = _starts_from_rest(trial.examples[0].ticks_mg, own[:-1])
+                merits.append(float((likeness - 0.5).sum()) + 2 * rested)
     return options[int(np.argmax(merits))]
+
+
+def _starts_from_rest(ticks_mg: NDArray[np.int16], reps: NDArray[np.void]) -> bool:
+    """Whether the posture around a set is nearer to its repetitions' ends than to their middles."""
+    start, end = reps["start"], reps["end"]
+    period = int(np.median(end - start))
+    around, ends, middles = (
+        np.median(ticks_mg.take(ticks, axis=0, mode="clip"), axis=0)
+        for ticks in ([start[0] - period, end[-1] + period], end, (start + end) // 2)
+    )
+    return bool(np.linalg.norm(around - ends) < np.linalg.norm(around - middles))
 
 
 def _times(event: np.void, offset_s: float) -> tuple[float, float]:

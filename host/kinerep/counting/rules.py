@@ -59,8 +59,8 @@ def plan_history(exercises: Iterable[Sequence[Example]]) -> tuple[int, int]:
 
 
 def frames_needed(shift: int, longest: float) -> int:
-    """Enough for two of the longest repetitions and some of a third, and for 16 s."""
-    return int(max(2.6 * longest, 16 * TICK_HZ / 2**shift, 64))
+    """Enough for two of the longest repetitions and some of a third, and for 14 s."""
+    return int(max(2.5 * longest, 14 * TICK_HZ / 2**shift, 64))
 
 
 def fit_rule(examples: Sequence[Example], shift: int, capacity: int, judged: bool) -> Rule:

@@ -19,7 +19,7 @@ _GAP_TICKS = 20
 _UNLINKED = -999
 _POSTURE_WEIGHT = 96
 _POSTURE_SLACK_MG = 150
-_QUEUE = 12
+_QUEUE = 10
 
 
 @dataclass(frozen=True)
