@@ -345,7 +345,7 @@ void kr_counter_tick(kr_tracker *tracker, const int16_t *sample_mg)
         kr_history_add(counter, sensors, sample_mg);
         counter->caught_up = false;
     } else {
-        int8_t *block = counter->blocks;
+        uint8_t *block = counter->blocks;
         do {
             int32_t *sums = (int32_t *)(void *)block;
             sums[0] += *sample_mg++;

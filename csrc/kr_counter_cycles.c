@@ -12,13 +12,6 @@
 #define POSTURE_WEIGHT 96
 #define POSTURE_SLACK_MG 150
 
-int32_t kr_projection(const kr_counter *counter, int32_t frame)
-{
-    const int8_t *at = kr_history_at(counter, kr_most(frame, counter->origin));
-    const int8_t *axis = counter->rule.axis;
-    return at[0] * axis[0] + at[1] * axis[1] + at[2] * axis[2] + at[3] * axis[3];
-}
-
 /* Starts smoothing at `frame`, or as soon after as the history and the previous set allow. */
 static void rewind_to(kr_counter *counter, int32_t frame)
 {
@@ -36,11 +29,12 @@ static void rewind_to(kr_counter *counter, int32_t frame)
  * keeps the level within 2^23 even if the frames that they need have been overwritten. */
 static int32_t smooth(kr_counter *counter)
 {
-    const int8_t *axis = counter->rule.axis, *late, *middle, *early;
+    const int8_t *axis = counter->rule.axis;
+    const uint8_t *late, *middle, *early;
     int32_t age = counter->frames - ++counter->cursor, width = counter->rule.width;
     int32_t oldest = counter->frames - 1 - counter->origin;
     if (age >= 0 && age + 2 * width <= kr_least(oldest, counter->newest)) { /* The usual case. */
-        late = (const int8_t *)counter + counter->base + (counter->newest - age) * KR_CHANNELS;
+        late = (const uint8_t *)counter + counter->base + (counter->newest - age) * KR_CHANNELS;
         middle = late - width * KR_CHANNELS;
         early = middle - width * KR_CHANNELS;
     } else {
@@ -61,12 +55,15 @@ static int32_t smooth(kr_counter *counter)
 static void refine_axis(kr_counter *counter)
 {
     kr_rule *rule = &counter->rule;
-    int16_t points[AXIS_PAIRS + 4][KR_CHANNELS];
+    int16_t swings[AXIS_PAIRS][KR_CHANNELS];
     int16_t axis[KR_CHANNELS];
     int32_t vector[KR_CHANNELS];
     for (int i = 0; i < AXIS_PAIRS + 4; i++) {
         int32_t centre = counter->frames - 1 - (rule->width >> 1) - (rule->period * i >> 3);
-        kr_history_mean(counter, centre, rule->period >> 2, points[i]);
+        int16_t *point = i < AXIS_PAIRS ? swings[i] : axis;
+        kr_history_mean(counter, centre, rule->period >> 2, point);
+        for (int j = 0; i >= 4 && j < KR_CHANNELS; j++)
+            swings[i - 4][j] = (int16_t)(swings[i - 4][j] - point[j]);
     }
     for (unsigned round = rule->refinements; round; round--) {
         int32_t largest = 0, excess = 0;
@@ -74,9 +71,9 @@ static void refine_axis(kr_counter *counter)
         for (int i = 0; i < AXIS_PAIRS; i++) {
             int32_t along = 0; /* At most 2^21, so that twelve products stay below 2^31. */
             for (int j = 0; j < KR_CHANNELS; j++)
-                along += (points[i][j] - points[i + 4][j]) * rule->axis[j];
+                along += swings[i][j] * rule->axis[j];
             for (int j = 0; j < KR_CHANNELS; j++)
-                vector[j] += (along >> 6) * (points[i][j] - points[i + 4][j]);
+                vector[j] += (along >> 6) * swings[i][j];
         }
         for (int j = 0; j < KR_CHANNELS; j++)
             largest |= kr_abs(vector[j]);

@@ -52,43 +52,43 @@ KR_INLINE int32_t take_steps(int32_t *sum, int32_t added, unsigned bits)
     return steps;
 }
 
-static KR_NOINLINE int8_t compress(int32_t steps)
+static KR_NOINLINE uint8_t compress(int32_t steps)
 {
     int32_t within = kr_most(-KNEE, kr_least(steps, KNEE));
-    return (int8_t)kr_limit(within + ((steps - within) >> 2), 7);
+    return (uint8_t)(kr_limit(within + ((steps - within) >> 2), 7) + KR_ZERO);
 }
 
 /* Makes a sensor's newest frame of its sums and the frame's last tick. No axis exceeds 2^11 steps,
  * so the squares add up to at most 3 * 2^22. */
 KR_INLINE void add_frame(const kr_counter *counter, int32_t *sums, const int16_t *sample_mg)
 {
-    int8_t *frame = (int8_t *)(sums + KR_CHANNELS) + counter->newest * KR_CHANNELS;
+    uint8_t *frame = (uint8_t *)(sums + KR_CHANNELS) + counter->newest * KR_CHANNELS;
     unsigned bits = 4u + counter->shift;
     int32_t x = take_steps(sums, sample_mg[0], bits), y = take_steps(sums + 1, sample_mg[1], bits);
     int32_t z = take_steps(sums + 2, sample_mg[2], bits), square = x * x + y * y + z * z;
-    frame[0] = (int8_t)x;
-    frame[1] = (int8_t)y;
-    frame[2] = (int8_t)z;
+    frame[0] = (uint8_t)(x + KR_ZERO);
+    frame[1] = (uint8_t)(y + KR_ZERO);
+    frame[2] = (uint8_t)(z + KR_ZERO);
     if (square > KNEE * KNEE) {
         frame[0] = compress(x);
         frame[1] = compress(y);
         frame[2] = compress(z);
     }
     x = take_steps(sums + 3, lift(square), 4);
-    frame[3] = x > KNEE ? compress(x) : (int8_t)x;
+    frame[3] = x > KNEE ? compress(x) : (uint8_t)(x + KR_ZERO);
 }
 
 /* The time before the stream is taken to be like its start. */
 static KR_NOINLINE void fill(kr_counter *counter, unsigned sensors)
 {
-    for (int8_t *first = counter->blocks + kr_block_bytes(0); sensors--;
+    for (uint8_t *first = counter->blocks + kr_block_bytes(0); sensors--;
          first += counter->block_bytes)
         kr_copy(first + KR_CHANNELS, first, (counter->capacity - 1u) * KR_CHANNELS);
 }
 
 void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample_mg)
 {
-    int8_t *block = counter->blocks;
+    uint8_t *block = counter->blocks;
     counter->filled = 0;
     if (counter->frames++ && ++counter->newest == counter->capacity)
         counter->newest = 0;
@@ -104,9 +104,9 @@ void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample
 /* Whether any channel has changed by more than noise in the last seconds. */
 bool kr_history_moves(const kr_counter *counter)
 {
-    const int8_t *newest = kr_history_at(counter, counter->frames - 1);
+    const uint8_t *newest = kr_history_at(counter, counter->frames - 1);
     for (int32_t age = STILL_TICKS >> counter->shift; age; age--) {
-        const int8_t *frame = kr_history_at(counter, counter->frames - 1 - age);
+        const uint8_t *frame = kr_history_at(counter, counter->frames - 1 - age);
         for (int j = 0; j < KR_CHANNELS; j++)
             if (kr_distance(frame[j], newest[j]) > STILL_STEPS)
                 return true;
@@ -115,7 +115,7 @@ bool kr_history_moves(const kr_counter *counter)
 }
 
 /* A frame that is not held reads as the nearest that is. */
-const int8_t *kr_history_at(const kr_counter *counter, int32_t frame)
+const uint8_t *kr_history_at(const kr_counter *counter, int32_t frame)
 {
     int32_t age = counter->frames - 1 - frame, index = counter->newest;
     if (age > 0) {
@@ -123,7 +123,7 @@ const int8_t *kr_history_at(const kr_counter *counter, int32_t frame)
         if (index < 0)
             index += counter->capacity;
     }
-    return (const int8_t *)counter + counter->base + index * KR_CHANNELS;
+    return (const uint8_t *)counter + counter->base + index * KR_CHANNELS;
 }
 
 /* Over `frames` rounded down to 1, 2, 4, 8 or 16. Each mean is within 2,048 mg of zero. */
@@ -133,33 +133,40 @@ void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, 
     for (; scale > 1 && 2 * taken <= frames; scale >>= 1)
         taken *= 2;
     for (centre -= taken >> 1; taken--; centre++) {
-        const int8_t *frame = kr_history_at(counter, centre);
+        const uint8_t *frame = kr_history_at(counter, centre);
         x += frame[0];
         y += frame[1];
         z += frame[2];
         magnitude += frame[3];
     }
-    mean_mg[0] = (int16_t)(x * scale);
-    mean_mg[1] = (int16_t)(y * scale);
-    mean_mg[2] = (int16_t)(z * scale);
-    mean_mg[3] = (int16_t)(magnitude * scale);
+    mean_mg[0] = (int16_t)(x * scale - 16 * KR_ZERO);
+    mean_mg[1] = (int16_t)(y * scale - 16 * KR_ZERO);
+    mean_mg[2] = (int16_t)(z * scale - 16 * KR_ZERO);
+    mean_mg[3] = (int16_t)(magnitude * scale - 16 * KR_ZERO);
+}
+
+KR_INLINE int32_t squared_distance(const uint8_t *a, const uint8_t *b)
+{
+    int32_t x = a[0] - b[0], y = a[1] - b[1], z = a[2] - b[2], magnitude = a[3] - b[3];
+    return x * x + y * y + z * z + magnitude * magnitude;
 }
 
 /* The squared difference between the movement up to `last` and the same `lag` frames earlier.
  * 128 squares below 2^16 make less than 2^23. */
 uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t lag, int32_t step)
 {
-    const int8_t *first = (const int8_t *)counter + counter->base;
+    const uint8_t *first = (const uint8_t *)counter + counter->base;
     int32_t a = (int32_t)(kr_history_at(counter, last) - first);
     int32_t b = (int32_t)(kr_history_at(counter, last - lag) - first), sum = 0;
-    for (unsigned point = DIFFERENCE_POINTS; point; point--) {
-        const int8_t *late = first + a, *early = first + b;
-        int32_t x = late[0] - early[0], y = late[1] - early[1];
-        int32_t z = late[2] - early[2], magnitude = late[3] - early[3];
-        sum += x * x + y * y + z * z + magnitude * magnitude;
-        if ((a -= step * KR_CHANNELS) < 0)
+    step *= KR_CHANNELS;
+    for (int32_t left = DIFFERENCE_POINTS * step, run; left; left -= run) {
+        /* As far as either goes before it wraps round. */
+        int32_t reach = kr_least(kr_least(a, b), left - step);
+        for (run = 0; run <= reach; run += step)
+            sum += squared_distance(first + (a - run), first + (b - run));
+        if ((a -= run) < 0)
             a += counter->capacity * KR_CHANNELS;
-        if ((b -= step * KR_CHANNELS) < 0)
+        if ((b -= run) < 0)
             b += counter->capacity * KR_CHANNELS;
     }
     return (uint32_t)sum;
@@ -169,7 +176,7 @@ uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t 
  * less from itself one step earlier than at some shorter lag; a slower movement never does. */
 int32_t kr_history_gait(const kr_counter *counter)
 {
-    int8_t magnitude[GAIT_POINTS + STEP_TICKS];
+    uint8_t magnitude[GAIT_POINTS + STEP_TICKS];
     int32_t most = 0, gait = 0;
     for (int age = 0; age < GAIT_POINTS + STEP_TICKS; age++)
         magnitude[age] = kr_history_at(counter, counter->frames - 1 - age)[3];

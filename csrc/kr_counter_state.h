@@ -1,7 +1,8 @@
 /* What the counter's files share.
  *
  * The counter works on frames: the mean of 1, 2, 4 or 8 ticks, as four bytes for each sensor. They
- * are x, y, z and the magnitude less 1,024 mg, in steps of 16 mg. Times are frame numbers.
+ * are x, y, z and the magnitude less 1,024 mg, in steps of 16 mg, plus KR_ZERO, since a
+ * Cortex-M0 loads unsigned bytes faster. Times are frame numbers.
  */
 #ifndef KR_COUNTER_STATE_H
 #define KR_COUNTER_STATE_H
@@ -12,6 +13,7 @@
 #define KR_COUNTER_VERSION 1
 #define KR_COUNTER_HEAD 4 /* Bytes before the first rule. */
 #define KR_CHANNELS 4
+#define KR_ZERO 128
 #define KR_MAX_WIDTH 32
 #define KR_QUEUE 10
 #define KR_SHAPE_POINTS 8
@@ -122,7 +124,7 @@ typedef struct {
     /* For each sensor a block: the sums of its next frame, then its history. Then the evidence for
      * each label and, if the model judges, the last repetition's features and the wearer's range
      * in each label. */
-    int8_t blocks[];
+    uint8_t blocks[];
 } kr_counter;
 
 typedef struct {
@@ -182,7 +184,7 @@ KR_INLINE int16_t *kr_measures(kr_counter *counter, const kr_model *model)
 /* kr_counter_history.c */
 bool kr_history_moves(const kr_counter *counter);
 void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample_mg);
-const int8_t *kr_history_at(const kr_counter *counter, int32_t frame);
+const uint8_t *kr_history_at(const kr_counter *counter, int32_t frame);
 void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, int16_t *mean_mg);
 uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t lag, int32_t step);
 int32_t kr_history_gait(const kr_counter *counter);
@@ -190,7 +192,6 @@ void kr_copy(void *to, const void *from, size_t size);
 int32_t kr_rescale(int16_t *vector, unsigned count, uint32_t length);
 
 /* kr_counter_cycles.c */
-int32_t kr_projection(const kr_counter *counter, int32_t frame);
 void kr_cycles_time(kr_counter *counter, bool insist);
 void kr_cycles_gauge(kr_counter *counter);
 bool kr_cycles_follow(kr_counter *counter, int32_t stop);

@@ -45,16 +45,24 @@ int32_t kr_range(const kr_counter *counter)
     return angle(rest, other);
 }
 
+/* Plus a constant, from KR_ZERO. */
+static int32_t projection(const kr_counter *counter, int32_t frame)
+{
+    const uint8_t *at = kr_history_at(counter, kr_most(frame, counter->origin));
+    const int8_t *axis = counter->rule.axis;
+    return at[0] * axis[0] + at[1] * axis[1] + at[2] * axis[2] + at[3] * axis[3];
+}
+
 /* The share of the cycle spent in the top quarter of its height, in 256ths. */
 static int16_t dwell(const kr_counter *counter, const kr_cycle *cycle)
 {
     int32_t end = cycle->start + cycle->length, mark;
     uint32_t above = 0;
-    mark = (kr_projection(counter, cycle->start) + kr_projection(counter, end) +
-            6 * kr_projection(counter, cycle->start + (cycle->length >> 1))) >>
+    mark = (projection(counter, cycle->start) + projection(counter, end) +
+            6 * projection(counter, cycle->start + (cycle->length >> 1))) >>
            3;
     for (int32_t frame = cycle->start; frame < end; frame++)
-        if (kr_projection(counter, frame) > mark)
+        if (projection(counter, frame) > mark)
             above += 256;
     return (int16_t)kr_divide(above, cycle->length);
 }
@@ -74,7 +82,7 @@ static void describe_sensor(const kr_counter *counter, const kr_cycle *cycle, in
             int32_t value = kr_history_at(counter, frame)[j];
             path += kr_distance(value, kr_history_at(counter, frame + 1)[j]);
             if (j == 3)
-                unrest += kr_distance(16 * value, middle[3]);
+                unrest += kr_distance(16 * (value - KR_ZERO), middle[3]);
         }
         features[j] = (int16_t)(middle[j] >> 2);
         features[4 + j] = (int16_t)((2 * middle[j] - first[j] - last[j]) >> 3);
