@@ -45,6 +45,11 @@ def sheet_rows(
         remark = line.startswith(("#", "```")) and not any(row[1:])
         if remark or not any(row) or list(map(column_of, row)) == columns:
             continue
+        if re.search(rf'(^|{re.escape(delimiter)})"(?:[^"]|"")*$', line) and line.count('"') % 2:
+            raise KinerepError(
+                f"{path}, line {number}: a quotation mark is not closed, as when a cell holds a "
+                "line break. Keep each row on one line."
+            )
         if any(row[len(columns) :]):
             raise KinerepError(
                 f"{path}, line {number}: has more cells than there are headings. "

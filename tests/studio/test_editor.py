@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from kinerep.recordings.labels import read_labels
-from support.studio import make_dataset, serving
+from support.studio import make_dataset, name_fault, serving
 
 THREE = "".join(f"a.csv,ann,squat,{start},{start + 4},1,correct\n" for start in (10, 14, 18))
 
@@ -65,10 +65,8 @@ def test_dragging_moves_a_shared_edge_and_a_set_and_draws_a_repetition(open_edit
 def test_a_fault_is_named_once_then_has_a_key_and_stays_text(open_editor, saved, page):
     fault = "<img src=x onerror=alert(1)>"
     open_editor(THREE)
-    for key in ("ArrowDown", "n"):
-        page.keyboard.press(key)
-    page.get_by_label("Fault", exact=False).last.fill(fault)
-    page.keyboard.press("Enter")
+    page.keyboard.press("ArrowDown")
+    name_fault(page, fault)
     expect(page.locator(".technique").nth(1)).to_contain_text(fault)
     assert saved("1", "2", fields=["technique"]) == [(fault,), ("correct",), (fault,)]
     assert page.locator("main img").count() == 0
@@ -114,6 +112,17 @@ def test_after_an_outside_edit_the_user_chooses_which_version_stays(
     assert [row.exercise for row in read_labels(tmp_path)] == ["lunge"] * 3
     page.get_by_text("Replace it with mine").click()
     assert saved(fields=["exercise", "end"]) == [("squat", 22)]
+
+
+def test_of_two_tabs_the_later_is_refused_and_can_load_the_other(open_editor, saved, page):
+    open_editor(THREE)
+    other = page.context.new_page()
+    open_editor(None, other)
+    assert saved("m") == [(10, 22)]
+    other.keyboard.press("Delete")
+    other.get_by_text("Load the other version").click()
+    expect(other.locator(".chip")).to_have_count(1)
+    assert saved() == [(10, 22)]
 
 
 def test_an_edit_that_did_not_reach_the_server_is_said_so_and_can_be_sent_again(

@@ -9,6 +9,7 @@ from http.client import HTTPException
 import numpy as np
 import pytest
 
+from kinerep.counting.propose import ProposedRepetition, ProposedSet
 from kinerep.recordings.dataset import Span, load_dataset
 from kinerep.recordings.labels import read_labels
 from kinerep.recordings.recording import Recording
@@ -139,6 +140,19 @@ def test_a_span_that_makes_no_sense_changes_nothing(client, tmp_path, span):
     before = (tmp_path / "labels.csv").read_bytes()
     assert save(client, opened(client), [span]).status_code == 400
     assert (tmp_path / "labels.csv").read_bytes() == before
+
+
+def test_a_listed_file_that_has_gone_is_explained(client, tmp_path):
+    (tmp_path / "b.csv").unlink()
+    assert opened(client, "b.csv")["error"].startswith("labels.csv lists b.csv")
+
+
+def test_a_long_pause_within_a_proposed_set_stays_rest(client, monkeypatch):
+    times = [(0, 2), (2.5, 4.5), (14, 16)]
+    found = ProposedSet(None, 0, 16, tuple(ProposedRepetition(*each, 60) for each in times))
+    monkeypatch.setattr("kinerep.studio.suggestions.propose", lambda recording: [found])
+    spans = client.get("/api/suggestions?file=a.csv").json["spans"]
+    assert [(span["start"], span["end"]) for span in spans] == [(0, 2.25), (2.25, 4.5), (14, 16)]
 
 
 def upload(client, content, name="walk.csv", **fields):

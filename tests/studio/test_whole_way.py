@@ -21,7 +21,7 @@ def test_record_label_train_push_and_see_a_verdict(page, tmp_path):
         page.wait_for_function(
             """(seconds) => document.querySelector(".elapsed").textContent.split(":")
                 .reduce((total, part) => 60 * total + Number(part), 0) >= seconds""",
-            arg=practice_session().duration_s - 5,
+            arg=practice_session().duration_s - 8,
         )
         page.get_by_role("button", name="Stop and label").click()
 

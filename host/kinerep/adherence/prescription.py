@@ -11,6 +11,7 @@ from kinerep.atomic import write_atomically
 from kinerep.errors import KinerepError
 from kinerep.pages.spreadsheet import csv_text
 from kinerep.recordings import cells
+from kinerep.recordings.label_sheet import NOTHING
 from kinerep.small_sheet import sheet_rows
 
 _SYNONYMS = {
@@ -74,7 +75,7 @@ def _item(place: str, row: Mapping[str, str]) -> Prescribed:
     for name in values.keys() & _EXPECTED.keys() - {"exercise"}:
         values[name] = cells.number(row[name].removesuffix("s") if name == "hold_s" else row[name])
     for name in ("repetitions", "hold_s"):  # labels.csv, too, gives a hold 0 repetitions.
-        if values.get(name) == 0 or row.get(name) == "-":
+        if values.get(name) == 0 or (name in values and row[name].lower() in NOTHING):
             del values[name]
     try:
         item = Prescribed.model_validate(values)

@@ -48,7 +48,14 @@ class Folder:
     def recording_files(self, file: str) -> list[Path]:
         """Every file that reading the recording would open."""
         self.inside(file)
-        paths = [self.inside(path) for _, path in parts_of(file, self.root)]
+        try:
+            parts = parts_of(file, self.root)
+        except KinerepError as error:
+            raise KinerepError(
+                f"labels.csv lists {file}, which is not in the folder. "
+                "Put it back, or delete its rows."
+            ) from error
+        paths = [self.inside(path) for _, path in parts]
         return [
             self.inside(p) for path in paths for p in (path.iterdir() if path.is_dir() else [path])
         ]

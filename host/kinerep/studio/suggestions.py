@@ -1,7 +1,7 @@
 """Sets and repetitions for the user to review."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from statistics import median
 
 from kinerep.adherence.prescription import exercise_key
 from kinerep.counting.propose import ProposedSet, propose
@@ -13,6 +13,8 @@ from kinerep.studio.folder import Folder
 from kinerep.studio.models import exercises_of, model_for, serves
 from kinerep.studio.signals import open_recording
 from kinerep.studio.spans import EXERCISE, EditedSpan, is_placeholder
+
+_SHORT_PAUSE_S = 4.0
 
 
 def suggested_spans(folder: Folder, file: str) -> list[EditedSpan]:
@@ -53,9 +55,13 @@ def _spans(found: ProposedSet, exercise: str) -> Iterator[EditedSpan]:
         )
         return
     # The repetitions of a set touch in labels.csv, so each takes half of a pause beside it.
-    joins = [round((a.end + b.start) / 2, 3) for a, b in pairwise(found.reps)]
-    edges = [found.reps[0].start, *joins, found.reps[-1].end]
-    for repetition, (start, end) in zip(found.reps, pairwise(edges), strict=True):
+    # A long pause stays rest, and what follows is reviewed as a set of its own.
+    longest_s = max(_SHORT_PAUSE_S, 1.5 * median(each.end - each.start for each in found.reps))
+    starts, ends = [each.start for each in found.reps], [each.end for each in found.reps]
+    for index in range(1, len(starts)):
+        if starts[index] - ends[index - 1] <= longest_s:
+            starts[index] = ends[index - 1] = round((starts[index] + ends[index - 1]) / 2, 3)
+    for repetition, start, end in zip(found.reps, starts, ends, strict=True):
         yield EditedSpan(
             start=start,
             end=end,

@@ -4,6 +4,7 @@ import { ask, field, nameField } from "../parts/forms.js";
 import { h } from "../dom.js";
 import { toast } from "../parts/messages.js";
 import * as edits from "./spans.js";
+import { NARROWEST_VIEW_S } from "./state.js";
 
 const NUDGE_S = 0.1;
 
@@ -130,7 +131,10 @@ export function editorActions(state) {
     redo: () => state.travel(state.future, state.past),
     zoomIn: () => {
       const range = state.selection;
-      state.zoom(0.5, range ? (state.spans[range.first].start + state.spans[range.last].end) / 2 : undefined);
+      const { start, end } = state.view;
+      const middle = (range ? state.spans[range.first].start + state.spans[range.last].end : start + end) / 2;
+      const shown = Math.max((end - start) / 2, NARROWEST_VIEW_S);
+      state.look(middle - shown / 2, shown);
     },
     zoomOut: () => state.zoom(2),
     fit: () => state.look(0, recording.duration),

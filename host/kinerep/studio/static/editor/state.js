@@ -4,7 +4,7 @@ import { CORRECT, setsOf } from "./spans.js";
 const CORRECT_COLOUR = "#16875a";
 const PLAIN_COLOUR = "#667085";
 const FAULT_COLOURS = ["#d9640a", "#8b46d4", "#cf2f6b", "#9a7400", "#0b7fab", "#a8442a", "#4f56c9"];
-const NARROWEST_VIEW_S = 1;
+export const NARROWEST_VIEW_S = 1;
 
 export class EditorState extends EventTarget {
   selection = null;

@@ -120,7 +120,8 @@ function drawTimes(pen, view, xOf, box) {
     pen.fillStyle = "#c9d0dc";
     pen.fillRect(x, box.top + box.height, 1, 14);
     pen.fillStyle = "#667085";
-    pen.fillText(clock(tick * step, step < 1 ? 1 : 0), x + 4, box.top + box.height + 12);
+    const text = clock(tick * step, step < 1 ? 1 : 0);
+    if (x + 4 + pen.measureText(text).width < box.width) pen.fillText(text, x + 4, box.top + box.height + 12);
   }
 }
 

@@ -53,15 +53,22 @@ function recordingRow({ file, exercises, repetitions, suggestions }) {
 }
 
 function importFile({ people, exercises }, subject) {
+  const reading = h("details", null, h("summary", null, "If the file does not say how to read it"),
+    h("div", { class: "stack" },
+      field("Rate in Hz (--rate)", h("input", { name: "rate", type: "number", step: "any", min: 0 })),
+      field("Units (--units)", select({ name: "units" }, [["", "From the file"], "g", "mg", ["m/s2", "m/s²"]])),
+      field("Columns (--columns)", h("input", { name: "columns", placeholder: "TIME,X,Y,Z" }))));
   return ask("Import a recording", [
     field("File", h("input", { type: "file", name: "recording", required: true }),
       "A logger's export as it is. It is copied into the dataset."),
     nameField("Person", { name: "subject", required: true, value: subject }, people.map(({ name }) => name)),
     nameField("Exercise", { name: "exercise", placeholder: "Optional" }, exercises),
-    h("details", null, h("summary", null, "If the file does not say how to read it"),
-      h("div", { class: "stack" },
-        field("Rate in Hz", h("input", { name: "rate", type: "number", step: "any", min: 0 })),
-        field("Units", select({ name: "units" }, [["", "From the file"], "g", "mg", ["m/s2", "m/s²"]])),
-        field("Columns", h("input", { name: "columns" }), "As for the --columns option."))),
-  ], "Import", async (values) => go("recording", await post("recording", {}, formData(values))));
+    reading,
+  ], "Import", async (values) => {
+    const imported = await post("recording", {}, formData(values)).catch((error) => {
+      reading.open ||= /--(rate|units|columns)/.test(error.message);
+      throw error;
+    });
+    go("recording", imported);
+  });
 }
