@@ -140,7 +140,7 @@ def main(source: Path, model_path: str, recording: str, only: tuple[str, ...]) -
         files = board_files(model, None if name == "usermod" else name)
         with console(build(source, name), TARGETS[name]) as port:
             features = start_agent(port, TARGETS[name], files)
-            with connect(port) as device:
+            with connect(port, timeout=60) as device:
                 result = parity(model, recording, device)
         click.echo(f"{name} (the board would choose {architecture_of(features)}): {result}")
         mismatches += result.mismatches
