@@ -30,7 +30,6 @@ class Target:
     board: str
     qemu: str
     flags: str = ""
-    boot: str = "pass"
 
 
 TARGETS = {
@@ -44,7 +43,6 @@ TARGETS = {
         "MPS2_AN385",
         "mps2-an386",
         "-mcpu=cortex-m4 -mfpu=fpv4-sp-d16 -mfloat-abi=softfp",
-        "import machine; machine.mem32[0xE000ED88] = 0xF00000",  # The port leaves the FPU off.
     ),
     "usermod": Target("MPS2_AN385", "mps2-an385"),
 }
@@ -52,6 +50,9 @@ TARGETS = {
 _CONFIG = """#include "mpconfigport.h"
 #undef MICROPY_PY_SYS_STDIO_BUFFER
 #define MICROPY_PY_SYS_STDIO_BUFFER 1
+#ifdef __ARM_FP /* The port leaves the FPU off. */
+#define MICROPY_PORT_INIT_FUNC (*(volatile unsigned *)0xE000ED88 = 0xF00000)
+#endif
 """
 
 # The port has no file system, no clock and no `select`.
@@ -79,7 +80,9 @@ while True: agent.receive(sys.stdin.buffer.read(1))
 
 def build(source: Path, name: str) -> Path:
     port, target = source / "ports" / "qemu", TARGETS[name]
-    (port / "kinerep_config.h").write_text(_CONFIG)
+    config = port / "kinerep_config.h"
+    if not config.exists() or config.read_text() != _CONFIG:  # A newer one rebuilds everything.
+        config.write_text(_CONFIG)
     settings = [
         *(f"BOARD={target.board}", f"BUILD=build-kinerep-{name}", "MICROPY_HEAP_SIZE=220000"),
         *("FROZEN_MANIFEST=", "MICROPY_MPYCROSS=/bin/true"),
@@ -111,11 +114,10 @@ def console(firmware: Path, target: Target) -> Iterator[str]:
             qemu.kill()
 
 
-def start_agent(port: str, target: Target, files: dict[str, bytes]) -> int:
+def start_agent(port: str, files: dict[str, bytes]) -> int:
     """Returns the board's ``sys.implementation._mpy``."""
     repl = SerialTransport(port)
     repl.enter_raw_repl(soft_reset=False)
-    repl.exec(target.boot)
     repl.exec(_FILE_SYSTEM)
     for name, content in files.items():
         repl.exec(f"data = bytearray({len(content)})")
@@ -139,7 +141,7 @@ def main(source: Path, model_path: str, recording: str, only: tuple[str, ...]) -
     for name in only or TARGETS:
         files = board_files(model, None if name == "usermod" else name)
         with console(build(source, name), TARGETS[name]) as port:
-            features = start_agent(port, TARGETS[name], files)
+            features = start_agent(port, files)
             with connect(port, timeout=60) as device:
                 result = parity(model, recording, device)
         click.echo(f"{name} (the board would choose {architecture_of(features)}): {result}")

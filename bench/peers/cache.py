@@ -16,7 +16,7 @@ kept = joblib.Memory(FOLDER, verbose=0).cache
 _TRAINING = (
     *("training/*.py", "counting/*.py", "counting/*.c", "native/*.py", "native/*.c"),
     *("features.py", "model.py", "recognizer.py", "running.py", "table.py", "timing.py"),
-    *("trace.py", "export/header.py", "export/templates/model.h.jinja"),
+    *("mirroring.py", "trace.py", "export/header.py", "export/templates/model.h.jinja"),
 )
 
 

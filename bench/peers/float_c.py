@@ -10,6 +10,7 @@ from sklearn.linear_model import LogisticRegression
 
 from bench.peers.data import WINDOWS
 from kinerep.features import FAMILIES, families_in
+from kinerep.mirroring import AXES, to_one_side
 from kinerep.model import Model
 from kinerep.timing import Windows
 from kinerep_codegen.classifiers import Dense, Layer
@@ -58,6 +59,7 @@ def same_features(model: Model) -> dict[str, Program]:
         "#define READS(name) READS_##name",
         *(f"#define READS_{family.name} {int(family in read)}" for family in FAMILIES),
         "#define EACH_FAMILY(X) " + " ".join(f"X({family.name})" for family in read),
+        f"#define TO_ONE_SIDE(mean, row) {_mirroring(model)}",
     ]
     shape = (recognizer.windows, 1, recognizer.channels, len(model.features))
     layers = recognizer.classifier.layers
@@ -74,6 +76,19 @@ def usual_recipe(forest: RandomForestClassifier) -> Program:
         name="model", include_proba=False
     )
     return _program("base_features.h", WINDOWS, 0, 3, forest.n_features_in_, "", code + _EMLEARN)
+
+
+def _mirroring(model: Model) -> str:
+    """A statement that changes ``row`` as the model does for a sensor worn on the other side."""
+    axis, (mask,) = model.recognizer.mirror, model.recognizer.recipe
+    if axis is None:
+        return ""
+    numbers = np.arange(1, len(model.features) + 1)
+    (mirrored,) = to_one_side(numbers[None], np.array([-1]), mask, axis)
+    negated = {place: -source - 1 for place, source in enumerate(mirrored) if source < 0}
+    reads = "".join(f"const float was_{place} = row[{place}]; " for place in negated)
+    writes = "".join(f"row[{place}] = -was_{source}; " for place, source in negated.items())
+    return f"if (mean[{AXES.index(axis)}] < 0) {{ {reads}{writes}}}"
 
 
 def _logistic(layer: Layer) -> dict[str, str]:

@@ -15,7 +15,7 @@ from sklearn.ensemble import RandomForestClassifier
 from bench.peers import data
 from bench.peers.cache import kept, versions
 from kinerep.recordings.dataset import Dataset
-from kinerep.training.choosing import SMOOTHING_S
+from kinerep.training.learning import smoothing_for
 
 
 class Forest(NamedTuple):
@@ -85,9 +85,9 @@ def _votes(
     return forest.classes_, votes
 
 
-def _smoothed(votes: NDArray[np.uint8]) -> NDArray[np.float64]:
+def _smoothed(votes: NDArray[np.uint8], time_constant_s: float) -> NDArray[np.float64]:
     """The running average that kinerep takes of its own probabilities."""
-    old = math.exp(-data.WINDOWS.hop_s / SMOOTHING_S)
+    old = math.exp(-data.WINDOWS.hop_s / time_constant_s)
     return lfilter([1 - old], [1, -old], votes, axis=0, zi=old * votes[:1])[0]
 
 
@@ -101,13 +101,18 @@ def cross_validate(dataset: Dataset, forest: Forest) -> pd.DataFrame:
         places = [index for index, stream in enumerate(streams) if stream.subject in held]
         asked = [part[index] for index in places for part in (plain, turned)]
         taught = ~np.isin(subject, held)
+        smoothing_s = smoothing_for(dataset.select(set(dataset.subjects) - set(held)))
         classes, votes = _votes(
             rows[taught], truth[taught], np.vstack(asked), tuple(forest), versions("scikit-learn")
         )
         parts = np.split(votes, np.cumsum([len(part) for part in asked])[:-1])
         for index, as_worn, as_turned in zip(places, parts[::2], parts[1::2], strict=True):
             stream = streams[index]
-            said = {"raw": as_worn, "smoothed": _smoothed(as_worn), "turned": _smoothed(as_turned)}
+            said = {
+                "raw": as_worn,
+                "smoothed": _smoothed(as_worn, smoothing_s),
+                "turned": _smoothed(as_turned, smoothing_s),
+            }
             labels = {key: classes[v.argmax(axis=1)[stream.scored]] for key, v in said.items()}
             frames.append(
                 pd.DataFrame({"subject": stream.subject, "truth": stream.truth, **labels})

@@ -1,4 +1,4 @@
-/* kinerep's features (csrc/kr_features.c), in single precision over a buffered window.
+/* kinerep's features, in single precision over a buffered window.
  *
  * Units and definitions are the library's, so that the values can be checked against its own.
  * EACH_FAMILY lists those that the model reads, and READS tests for one at compile time: nothing
@@ -227,11 +227,13 @@ FAMILY(magnitude_rhythm)
 }
 #endif
 
-static void compute_features(float ticks[CHANNELS][KEPT], float *out)
+static void compute_features(float ticks[CHANNELS][KEPT], float *features)
 {
+    float *out = features;
     summary s;
     s.ticks = ticks;
     summarise(&s);
 #define CALL(name) out = family_##name(&s, out);
     EACH_FAMILY(CALL)
+    TO_ONE_SIDE(s.mean, features)
 }
