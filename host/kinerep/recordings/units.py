@@ -76,6 +76,7 @@ class Pull:
     size: float
     strength: float  # The root mean square of the whole signal.
     steadiness: float  # Its share of the whole signal: 1 at rest, near 0 for a pure oscillation.
+    surge: float  # How much the magnitude varies, over its mean: 0 for gravity that only turns.
     whole_numbers: bool
     offset: bool  # Every axis stays far above zero, as an unsigned converter's does.
 
@@ -91,7 +92,8 @@ class Pull:
 
         That pulls outwards by up to 5 g. The strength is still less than gravity's in m/s2.
         """
-        return 0.5 < self.steadiness < 0.88 and self.size > 2.5 * scale > self.strength / 3.3
+        violent = 0.5 < self.steadiness < 0.88 and self.surge > 0.25
+        return violent and self.size > 2.5 * scale > self.strength / 3.3
 
     def is_turned(self, scale: float) -> bool:
         """Whether this could be a sensor that keeps turning over: unsteady, but 1 g strong."""
@@ -109,16 +111,18 @@ def pull_of(values: NDArray[np.float32], rate_hz: float) -> Pull:
     sample = blocks[:: 1 + len(blocks) // _MOST_BLOCKS].astype(np.float64)
     sample = sample[sample.any(axis=(1, 2))]  # Some loggers write zeros while they sleep.
     if not len(sample):
-        return Pull(0.0, 0.0, 0.0, True, False)
+        return Pull(0.0, 0.0, 0.0, 0.0, True, False)
     steady = np.linalg.norm(sample.mean(axis=1), axis=1)
     whole = np.sqrt(np.einsum("ijk,ijk->i", sample, sample) / length)
     still = whole**2 - steady**2 < (0.08 * np.median(whole)) ** 2
     chosen = still if still.mean() >= 0.05 else slice(None)
     size = float(np.median(steady[chosen]))
+    magnitudes = np.linalg.norm(sample[chosen], axis=2)
     return Pull(
         size,
         float(np.median(whole[chosen])),
         float(np.median(steady[chosen] / whole[chosen])),
+        float(np.median(magnitudes.std(axis=1) / magnitudes.mean(axis=1))),
         bool((sample == np.rint(sample)).all()),
         bool(sample.min() >= 0 and sample.mean(axis=(0, 1)).min() > 0.4 * size),
     )
@@ -136,7 +140,8 @@ def scale_shown(pull: Pull, *, counts: bool = False) -> float | None:
     plain = [scale for scale in named + powers if pull.is_plainly(scale)]
     if not plain and pull.whole_numbers and pull.steadiness > 0.9:
         named = [scale for scale in named if abs(pull.size / scale - 1) < 0.2]
-    swung = [] if counts or named else [scale for scale in PER_G.values() if pull.is_swung(scale)]
+    possible = [PER_G["mg"]] if pull.whole_numbers else PER_G.values()
+    swung = [] if counts or named else [scale for scale in possible if pull.is_swung(scale)]
     if swung:
         return None if plain else swung[0]
     return min(plain or named, key=lambda scale: abs(math.log(pull.size / scale)), default=None)
