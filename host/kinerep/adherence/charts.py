@@ -33,7 +33,10 @@ def calendar(summary: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> P
         axes.grid(False)
         axes.pcolormesh(
             *(first - 0.5 + np.arange(done.shape[1] + 1), np.arange(len(rows) + 1) - 0.5, done),
-            **{"cmap": shades, "vmin": 0, "vmax": 1, "edgecolors": "white"},
+            cmap=shades,
+            vmin=0,
+            vmax=1,
+            edgecolors="white",
             linewidth=1.5 if numbered else 0,
         )
         for (index, offset), share in np.ndenumerate(done):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from elftools.elf.elffile import ELFFile
 from elftools.elf.relocation import RelocationSection
+from elftools.elf.sections import Section
 
 from kinerep.errors import KinerepError
 
@@ -27,7 +28,7 @@ def wrap(linked: Path, name: str, architecture: int) -> bytes:
     with linked.open("rb") as file:
         elf = ELFFile(file)
         image, relocations = _load(elf)
-        functions = elf.get_section_by_name(".names").data().rstrip(b"\0").split(b"\0")
+        functions = _section(elf, ".names").data().rstrip(b"\0").split(b"\0")
         word = elf.elfclass // 8
     qstrs = [f"{name}.mpy".encode(), *functions]
     return b"".join(
@@ -49,10 +50,16 @@ def wrap(linked: Path, name: str, architecture: int) -> bytes:
     )
 
 
+def _section(elf: ELFFile, name: str) -> Section:
+    section = elf.get_section_by_name(name)
+    assert section is not None, f"native.ld makes {name}"
+    return section
+
+
 def _load(elf: ELFFile) -> tuple[bytes, dict[int, int]]:
     """The image as if at address 0, and what the loader must add to which of its words."""
     word = elf.elfclass // 8
-    text, functions, imports = map(elf.get_section_by_name, (".text", ".functions", ".imports"))
+    text, functions, imports = (_section(elf, n) for n in (".text", ".functions", ".imports"))
     image = bytearray(imports["sh_addr"] + imports["sh_size"])
     for section in text, functions:
         image[section["sh_addr"] : section["sh_addr"] + section["sh_size"]] = section.data()
