@@ -90,7 +90,7 @@ KR_INLINE int32_t kr_halving(int32_t fraction)
     return 256 - ((fraction * (43926 - 44 * fraction) + 32768) >> 16);
 }
 
-/* The log of a value of at least 1, to within 3. */
+/* The log of a value of at least 1, to within 4. */
 int32_t kr_log(uint32_t value);
 
 /* 256 * value / 2^(log / 256), saturated at -1024 and 1023, for a log from 0 to 32 * 256. */

@@ -1,9 +1,5 @@
 """The C equals the numpy reference on any model, rate and int16 signal, under sanitizers too."""
 
-import struct
-from functools import cache
-from pathlib import Path
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -12,24 +8,16 @@ from hypothesis.extra.numpy import arrays
 
 from kinerep import native, reference
 from kinerep.features import EVERY_FAMILY, FAMILIES
-from kinerep.table import NONE
 from kinerep.timing import Windows
-from kinerep.toolchain import library_files
-from support.c_programs import RECORDS, SANITIZERS, assert_same, build, output_of, read_trace
+from kinerep_codegen.classifiers import LEAF, Tree, Trees
+from support.c_programs import assert_same, replay
 from support.random_counters import with_any_counter
-from support.random_models import KINDS, random_model
+from support.random_models import KINDS, model_around, random_model
 from support.streams import any_stream, harsh_signal
 
 
-@cache
-def replayer():
-    source = Path(__file__).with_name("replay.c").read_bytes()
-    return build({**library_files(), **RECORDS, "replay.c": source}, "-g", *SANITIZERS, cc="clang")
-
-
-def sanitized(model, samples, rate_hz, block=0, label=NONE):
-    job = struct.pack("=5I", len(model.table()), round(rate_hz * 1000), label, block, len(samples))
-    return read_trace(output_of(replayer(), given=job + model.table() + samples.tobytes()))
+def sanitized(model, *stream, **options):
+    return replay(model.table(), *stream, **options)
 
 
 def assert_all_agree(model, samples, rate_hz=20):
@@ -80,6 +68,12 @@ def test_slow_drift_and_faint_tremor_wake_a_still_sensor_as_in_the_reference():
     drifts = [tick * speed * np.array([1, 0, 0]) for speed in np.arange(0, 1.3, 0.05)]
     tremors = [rng.integers(0, size, (400, 3)) for size in range(10, 26)]
     assert_all_agree(random_model(), (500 + np.vstack([*drifts, *tremors])).astype(np.int16))
+
+
+def test_votes_below_zero_or_past_fifteen_bits_are_clipped():
+    leaf = Tree(np.array([LEAF]), np.array([0]), np.array([[0, 0, 255, 255]]))
+    forest = Trees((leaf,), np.array([-1, 9, 32512, 32767]), 0, 3, True)
+    assert_all_agree(model_around(forest), harsh_signal(100))
 
 
 def test_running_sums_wrap_without_harm():

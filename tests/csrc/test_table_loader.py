@@ -11,7 +11,7 @@ import pytest
 
 from kinerep.table import HEAD_BYTES, TABLE_VERSION, table_parts
 from kinerep_codegen.classifiers import MAX_DEPTH
-from support.c_programs import output_of, shared_library
+from support.c_programs import output_of, replay, shared_library
 from support.random_counters import with_any_counter
 from support.random_models import KINDS, random_model, recipe_of
 from support.tools import need
@@ -168,6 +168,13 @@ def test_the_counters_bytes_are_checked_too():
         len(parts["counter"]) - 1, 255, "u1"
     ).data
     assert load(resealed(content)) == DAMAGED
+
+
+def test_a_node_cut_short_is_refused_without_a_read_past_the_table():
+    for node in (split()[:size] for size in range(1, 6)):
+        content = table(labels=1, classifier=trees(node, labels=1), names=b"\0\0")
+        with pytest.raises(AssertionError, match=f"^kr_load gave {DAMAGED}"):
+            replay(content, np.zeros((0, 3), np.int16), 20)
 
 
 def test_a_seeded_run_of_the_fuzzer_finds_nothing(tmp_path):

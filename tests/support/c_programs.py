@@ -1,6 +1,7 @@
 """Builds and runs C with the system's compilers. Products are cached by content."""
 
 import ctypes
+import struct
 import subprocess
 from functools import cache
 from pathlib import Path
@@ -39,6 +40,18 @@ def read_trace(output):
         records.append((event.tolist(), np.frombuffer(output, np.int32, count, at)))
         at += 4 * count
     return Trace.from_records(records)
+
+
+@cache
+def replayer():
+    source = Path(__file__).with_name("replay.c").read_bytes()
+    return build({**library_files(), **RECORDS, "replay.c": source}, "-g", *SANITIZERS, cc="clang")
+
+
+def replay(table, samples, rate_hz, block=0, label=255):
+    """The trace of a table, under the sanitizers. A ``block`` of 0 is single pushes."""
+    job = struct.pack("=5I", len(table), round(rate_hz * 1000), label, block, len(samples))
+    return read_trace(output_of(replayer(), given=job + table + samples.tobytes()))
 
 
 def assert_same(model, expected, actual):

@@ -23,8 +23,11 @@ int main(void)
     if (!fread(job, sizeof job, 1, stdin))
         return 1;
     uint8_t *table = (uint8_t *)malloc(job[TABLE_BYTES] + 1) + 1; /* It needs no alignment. */
-    if (kr_load(&model, table, fread(table, 1, job[TABLE_BYTES], stdin)))
-        return 2;
+    const kr_error error = kr_load(&model, table, fread(table, 1, job[TABLE_BYTES], stdin));
+    if (error) {
+        fprintf(stderr, "kr_load gave %d", (int)error);
+        _Exit(2);
+    }
     const size_t width = 3u * model.sensors, bytes = model.memory_words * sizeof(int32_t);
     int16_t *samples = malloc(job[SAMPLES] * width * sizeof *samples);
     const size_t count = fread(samples, width * sizeof *samples, job[SAMPLES], stdin);
