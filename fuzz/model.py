@@ -33,7 +33,7 @@ _LIMITS = (0, 3, 7, 32, 64, 127, 200, 255, 1024, 2**15, 2**16, 2**30, 2**31, 2**
 _VALUES = (
     *(sign * limit + step for limit in _LIMITS for sign in (1, -1) for step in (-1, 0, 1)),
     *(None, True, False, 1.0, 0.5, 1e300, "INFINITY", [], {}, [[]], [0], [None], {"a": 0}),
-    *("", "a", "ab", "other", "mean", "table", "\0", "\ud800", "é" * 101, ["a", "a"]),
+    *("", "x", "ab", "other", "mean", "table", "\0", "\ud800", "é" * 101, ["a", "a"]),
 )
 _SIGNAL = (900 * np.sin(np.arange(160)[:, None] / 4 + np.arange(30))).astype(np.int16)
 

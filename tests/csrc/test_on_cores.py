@@ -19,8 +19,8 @@ from support.tools import need
 # Odd and even numbers of features, points and labels, so that every pair has a remainder once.
 STREAMS = (
     (random_model("network", windows=Windows(35, 5), labels=5), 20),
-    (random_model("logistic", (EVERY_FAMILY - 1,), Windows(20, 10), labels=4), 20),
-    (random_model("boosted", windows=Windows(5, 2), labels=3), 26),
+    (random_model("logistic", (EVERY_FAMILY - 1,), Windows(20, 10), labels=4, seed=1), 20),
+    (random_model("boosted", windows=Windows(5, 2), labels=3, seed=3), 26),
 )
 SAMPLES = harsh_signal(1400, seed=3)
 PUSH = """

@@ -85,6 +85,7 @@ EDGES = {
     "no hop": ("hop", 5, 0),
     "longest window": ("hops", 10, 11),
     "kind": ("kind", 3, 4),
+    "mirror": ("kind", 0x32, 0x42),
     "version 0": ("version", 1, 0),
     "too few names": ("names", b"a\0b\0c\0", b"a\0b\0"),
     "too many names": ("names", b"a\0b\0c\0", b"a\0b\0c\0d\0"),

@@ -4,11 +4,16 @@ import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
+
+from kinerep import reference
 from kinerep.link.parity import parity
 from kinerep.toolchain import STRICT_FLAGS, source_folder
-from support.devices import built_in, wander
+from kinerep_codegen.classifiers import Dense, Layer
+from support.devices import built_in, running, wander
 from support.examples import on_serial_port
 from support.random_counters import with_any_counter
+from support.random_models import model_around
 from support.tools import need
 
 ROOT = Path(__file__).parents[2]
@@ -41,6 +46,16 @@ def test_the_example_adds_parity_to_a_project_of_the_user_s_own(tmp_path):
     with on_serial_port(tmp_path / "out" / "product") as device:
         result = parity(model, wander(), device)
     assert (result.board, result.windows > 5, result.mismatches) == ("my product", True, 0)
+
+
+def test_the_longest_values_are_not_cut_at_the_end_of_a_reply():
+    """Scores of one and of five bytes, mixed, so that replies fill up at every offset."""
+    weights = np.outer(np.random.default_rng(0).choice([0, 127], 61, p=[0.3, 0.7]), [1] * 57)
+    model = model_around(Dense((Layer(weights, np.zeros(61, np.int64), 0),)))
+    rows = np.outer(np.arange(150) % 7 > 0, [32767] * 57).astype(np.int16)
+    with running(built_in()) as (_, device):
+        device.push(model)
+        assert np.array_equal(device.classify(rows), reference.classify(model, rows))
 
 
 def test_fuzzed_frames_trip_no_sanitizer(tmp_path):

@@ -4,15 +4,17 @@ import itertools
 import math
 import struct
 import time
+from contextlib import closing
 
 import pytest
 
 from kinerep.errors import DeviceError
 from kinerep.firmware.emulate import emulate
+from kinerep.link.channel import Channel
 from kinerep.link.device import connect
-from kinerep.link.frames import Frame, Kind, Status, encode_frame, split_frames
+from kinerep.link.frames import REPLY, Frame, Kind, Status, encode_frame, split_frames
 from support.devices import assert_computes_as_the_host, built_in, running, tiny, wander
-from support.wire import FAULTS, after, noisy, wire
+from support.wire import FAULTS, after, noisy, scripted_port, wire
 
 
 def pull_cable():
@@ -42,6 +44,18 @@ def test_a_whole_request_or_reply_that_arrives_twice_counts_once():
         connect(port) as device,
     ):
         assert_computes_as_the_host(device, built_in())
+
+
+def test_a_late_reply_is_not_taken_for_the_answer_to_the_next_request():
+    def late_then_right(burst):
+        return b"".join(
+            encode_frame(Frame(frame.kind | REPLY, frame.number - age, bytes([0, age])))
+            for frame in split_frames(burst)[0]
+            for age in (1, 0)
+        )
+
+    with scripted_port(late_then_right) as port, closing(Channel(port, 115200, 20)) as channel:
+        assert channel.request(Kind.FEED) == (0, b"\0")
 
 
 def test_log_lines_between_frames_change_no_result():
