@@ -4,7 +4,6 @@ import logging
 import os
 from collections import Counter as Tally
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -23,6 +22,7 @@ from kinerep.training.evaluate import as_dataset, score, try_on
 from kinerep.training.options import names_in
 from kinerep.training.train import train
 from kinerep.training.truth import in_terms_of
+from kinerep.training.validation import without_warnings
 
 log = logging.getLogger(__name__)
 
@@ -94,7 +94,7 @@ def _before_and_after(
 ) -> dict[str, Any]:
     first, second = halves(data)
     try:
-        with _quiet():
+        with without_warnings():
             folds = [
                 (_learn(base, a, sensors, seed), b) for a, b in ((first, second), (second, first))
             ]
@@ -108,18 +108,6 @@ def _before_and_after(
     after, scores = _figures(folds)
     before = _figures([(base, first), (base, second)])[0] if base else None
     return {**scores, "personal": {"before": before, "after": after}}
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """What is worth a warning has had one already, when the model learned from everything."""
-    package = logging.getLogger("kinerep")
-    level = package.level
-    package.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        package.setLevel(level)
 
 
 def _figures(folds: Sequence[tuple[Model, Dataset]]) -> tuple[dict[str, Any], dict[str, Any]]:

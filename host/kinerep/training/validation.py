@@ -69,7 +69,7 @@ def _try_fold(
     """The kind chosen and its outcomes, or why there are none."""
     if min(len(rows.labels) for rows in examples.values()) < 2:
         return "Fewer than two classes are left to train on."
-    with threadpool_limits(1), _quiet():
+    with threadpool_limits(1), without_warnings():
         try:
             model = learn(dataset, examples, options)
         except KinerepError as error:
@@ -78,8 +78,8 @@ def _try_fold(
 
 
 @contextmanager
-def _quiet() -> Iterator[None]:
-    """The final model gives every warning that a fold's would."""
+def without_warnings() -> Iterator[None]:
+    """For a fold: the final model gives every warning that a fold's would."""
     logger = logging.getLogger("kinerep")
     level = logger.level
     logger.setLevel(logging.ERROR)
