@@ -47,6 +47,7 @@ def test_a_board_inherits_what_it_does_not_state(tmp_path):
     [
         ("core = ", "TOML"),
         ("version = 2", "version 2"),
+        ('version = "1"', "whole number"),
         ('extends = "."', "extends itself"),
         ('extends = "uno"', "no board 'uno'"),
         ('extends = "microbit"\ncore = "avr"', "core"),

@@ -142,8 +142,8 @@ def _read(folder: Path, children: tuple[Path, ...]) -> tuple[dict[str, Any], tup
         raise KinerepError(f"{path}: cannot be read as UTF-8 TOML ({error}).") from error
     if (version := settings.pop("version", BOARD_VERSION)) != BOARD_VERSION:
         raise KinerepError(
-            f"{path}: is of version {version}, and this kinerep reads version {BOARD_VERSION}. "
-            "Upgrade kinerep."
+            f"{path}: is of version {version!r}, and this kinerep reads version {BOARD_VERSION}. "
+            + ("Upgrade kinerep." if type(version) is int else "Write it as a whole number.")
         )
     if "extends" not in settings:
         return settings, (folder, *children)
