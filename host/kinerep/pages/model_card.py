@@ -56,7 +56,7 @@ def _facts(model: Model) -> Table:
         "Techniques": ", ".join(model.techniques),
         "Sensors, in order": ", ".join(model.sensors),
         "Window": f"{model.window_s:g} s, every {model.hop_s:g} s",
-        "Working memory": f"{4 * model.memory_words:,} bytes; `kinerep profile` measures a build",
+        "Working memory": f"{4 * model.memory_words:,} bytes; kinerep profile measures a build",
         "Trained on": ", ".join(settings.get("subjects", ())),
         "Seed": str(settings.get("seed", "")),
         "Versions": ", ".join(versions),
@@ -156,6 +156,6 @@ def _limits(model: Model) -> list[str]:
     if people < _FEW_PEOPLE:
         limits.append(
             f"It learned from {people} {'person' if people == 1 else 'people'}, and others may "
-            "move differently. `kinerep study subjects` estimates how many are needed."
+            "move differently. The subjects study estimates how many are needed."
         )
     return limits

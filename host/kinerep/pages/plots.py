@@ -72,7 +72,9 @@ def bar_plot(
             axes.bar_label(bars, fmt="%.2f", padding=3, fontsize=7.5)
         axes.set_yticks(range(len(names)), [shorten(name, 56) for name in names])
         axes.set(xlabel=axis, ylim=(len(names) - 0.5, -0.5))
-        axes.set_xlim((0, 1.06) if unit_range else None)
+        axes.margins(x=0.12)
+        if unit_range:
+            axes.set_xlim(0, 1.06)
         axes.grid(visible=False, axis="y")
         if len(series) > 1:
             figure.legend(loc="outside upper right", ncols=len(series))

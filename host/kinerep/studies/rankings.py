@@ -13,6 +13,8 @@ from kinerep.studies.folds import Fold
 Array = NDArray[Any]
 
 _RELIEF_PROBES = 200
+# A feature that hardly varied in training would otherwise lead for its wild values on new people.
+_MOST_SD = 3
 
 
 def gini(features: Array, labels: Array, seed: int) -> Array:
@@ -32,7 +34,7 @@ def permutation(features: Array, labels: Array, folds: list[Fold], seed: int) ->
         if len(set(labels[train])) < 2 or not len(test):
             continue
         scaler, model = fit_classifier("logistic", features[train], labels[train], seed)
-        x = scaler.transform(features[test]).astype(np.float64)
+        x = scaler.transform(features[test]).astype(np.float64).clip(-_MOST_SD, _MOST_SD)
         weights, scores = model.coef_, model.decision_function(x).T
         if len(model.classes_) == 2:  # Two classes have one score, that of the second.
             weights, scores = np.vstack([0 * weights, weights]), np.vstack([0 * scores, scores])

@@ -98,7 +98,7 @@ def _method(method: dict[str, Any]) -> list[str]:
         f"The {method['subjects']} people are dealt into {method['folds']} folds (seed "
         f"{method['seed']}). Scaling, ranking and clustering are fitted within each fold.",
         scored,
-        "A row that ships is the integer model that `kinerep train` makes from the fold's training "
+        "A row that ships is the integer model that kinerep train makes from the fold's training "
         "people, run by the device's C over whole recordings, with its smoothing. Host rows judge "
         "each window alone, so compare like with like.",
         f"The cheapest choice within {100 * TOLERANCE:g} points of the best is recommended. It was "

@@ -25,6 +25,8 @@ def run(setup: Setup, findings: Mapping[str, Finding]) -> Finding:
     recipes = {_describe(setup, recipe): recipe}
     for kind in (kind for kind in _SETTLES if kind in findings):
         recipe = replace(recipe, **{f: getattr(findings[kind].recipe, f) for f in _SETTLES[kind]})
+        if kind == "sensors" and "technique" in findings:
+            recipe = _with_sensors_of(setup, recipe, findings["technique"].recipe)
         recipes[_describe(setup, recipe)] = recipe
     rows = integer_rows(setup, "choices combined", recipes)
     chosen = first_good_enough(rows[::-1])
@@ -35,9 +37,11 @@ def run(setup: Setup, findings: Mapping[str, Finding]) -> Finding:
     )
     if recipe.input_rate:
         recommendation += f" Export with --input-rate {recipe.input_rate:g}."
+        if any(span.reps for entry in setup.dataset.entries for span in entry.spans):
+            recommendation += " Only recognition was tried at each rate; counting may need more."
     caption = (
         "Each study varies one thing. Here their choices are added one at a time, and kept as long "
-        "as the losses do not add up."
+        "as the losses do not add up. The sensors include any that the technique study chose."
     )
     summary = [[KINDS[kind], finding.recommendation] for kind, finding in findings.items()]
     blocks = [
@@ -45,6 +49,13 @@ def run(setup: Setup, findings: Mapping[str, Finding]) -> Finding:
         Table(["Study", "Finding"], summary, left=2),
     ]
     return Finding(rows, recommendation, recipe, blocks)
+
+
+def _with_sensors_of(setup: Setup, recipe: Recipe, other: Recipe) -> Recipe:
+    every = setup.dataset.sensors
+    needed = {*(recipe.sensors or every), *(other.sensors or every)}
+    sensors = tuple(name for name in every if name in needed)
+    return replace(recipe, sensors=None if sensors == every else sensors)
 
 
 def _describe(setup: Setup, recipe: Recipe) -> str:

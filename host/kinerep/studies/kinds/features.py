@@ -29,7 +29,7 @@ def run(setup: Setup) -> Finding:
     bank = setup.features(channels)
     counts = [count for count in _COUNTS if count < bank.shape[1]]
     calls = [(bank[a], setup.windows[a], bank[b], counts, setup.seed) for a, b in setup.folds]
-    weights, predictions = zip(*run_tasks("ranking features", _rank, calls), strict=True)
+    weights, predictions = zip(*run_tasks("ranking features", _rank_fold, calls), strict=True)
     curve = [
         make_row(
             f"top {count} by {method}",
@@ -77,7 +77,7 @@ def run(setup: Setup) -> Finding:
     return Finding([*compared, *curve], recommendation, setup.recipe, blocks, details)
 
 
-def _rank(
+def _rank_fold(
     train: Array, windows: Windows, test: Array, counts: list[int], seed: int
 ) -> tuple[Array, dict[tuple[str, int], Array]]:
     """One fold's weights (methods, features), and its predictions from the best features."""

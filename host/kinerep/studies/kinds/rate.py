@@ -54,4 +54,5 @@ def run(setup: Setup) -> Finding:
         ),
         row_table(rows, "Rate", chosen=chosen),
     ]
-    return Finding(rows, recommendation, recipes[chosen["setting"]], blocks)
+    recipe = setup.recipe if chosen is shipped[-1] else recipes[chosen["setting"]]
+    return Finding(rows, recommendation, recipe, blocks)

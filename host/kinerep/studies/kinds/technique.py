@@ -118,7 +118,7 @@ def _verdicts(setup: Setup, judged: dict[Sensors, Judged]) -> Finding:
         recommendation = (
             f"Judge technique with {chosen['setting']}: on new people it tells correct from faulty "
             f"at {chosen['binary_accuracy']:.3f} and names the fault at {chosen['accuracy']:.3f} "
-            f"(chance {chosen['chance']:.3f}). `kinerep personalize` gives {points(gain)} overall."
+            f"(chance {chosen['chance']:.3f}). A personal model gives {points(gain)} overall."
         )
     rows = [shipped[s, scope] for s in order for scope in ("general", "personal")]
     cut = (
