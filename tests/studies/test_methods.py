@@ -96,3 +96,13 @@ def test_zero_velocity_cuts_a_repetition_from_each_out_and_back(period_s, rate):
     starts = [first / rate for first, _ in zero_velocity_repetitions(turning + noise, rate)]
     assert starts == pytest.approx(np.arange(7) * period_s, abs=0.05 * period_s)
     assert zero_velocity_repetitions(noise, rate) == []
+
+
+def test_relieff_does_not_reward_what_only_marks_out_a_recording():
+    random = np.random.default_rng(0)
+    recording = np.arange(40).repeat(15)
+    labels, subjects = recording % 2, recording // 2
+    marks = random.normal(size=(40, 6))[recording]
+    features = np.column_stack([labels + random.normal(0, 0.5, len(labels)), marks])
+    assert rankings.relieff(features, labels, 0).argmax() != 0
+    assert rankings.relieff(features, labels, 0, subjects).argmax() == 0

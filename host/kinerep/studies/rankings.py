@@ -46,9 +46,16 @@ def permutation(features: Array, labels: Array, folds: list[Fold], seed: int) ->
     return fall / len(folds)
 
 
-def relieff(features: Array, labels: Array, seed: int, neighbours: int = 10) -> Array:
+def relieff(
+    features: Array, labels: Array, seed: int, subjects: Array | None = None, neighbours: int = 10
+) -> Array:
     """Kononenko's ReliefF: a feature gains by differing from near windows of other classes, and
-    loses by differing from near windows of the same class."""
+    loses by differing from near windows of the same class.
+
+    With several ``subjects``, neighbours are other people's. A window's own overlap it, and would
+    reward whatever marks out the recording.
+    """
+    owner = subjects if subjects is not None and len(set(subjects)) > 1 else np.arange(len(labels))
     spread = np.ptp(features, axis=0)
     x = (features - features.min(0)) / np.where(spread > 0, spread, 1)
     probes = np.random.default_rng(seed).permutation(len(x))[:_RELIEF_PROBES]
@@ -57,7 +64,7 @@ def relieff(features: Array, labels: Array, seed: int, neighbours: int = 10) -> 
     for probe, distances in zip(probes, cdist(x[probes], x, "cityblock"), strict=True):
         others = len(x) - len(members[labels[probe]])
         for label, rows in members.items():
-            candidates = rows[rows != probe]
+            candidates = rows[owner[rows] != owner[probe]]
             nearest = candidates[np.argsort(distances[candidates], kind="stable")[:neighbours]]
             if len(nearest):
                 share = -1 if label == labels[probe] else len(rows) / others

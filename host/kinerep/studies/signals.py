@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,8 @@ def measured_channels(dataset: Dataset) -> list[str]:
 
 
 def derived_channels(dataset: Dataset) -> list[str]:
-    return [TILT, ORIENTATION] if GYROSCOPE in measured_channels(dataset) else [TILT]
+    fusable = GYROSCOPE in measured_channels(dataset) and find_spec("vqf")
+    return [TILT, ORIENTATION] if fusable else [TILT]
 
 
 def channel_of(recording: Recording, channel: str, sensor: str, compass: bool = False) -> Array:

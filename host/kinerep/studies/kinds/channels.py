@@ -3,7 +3,7 @@
 from itertools import combinations
 from statistics import mean
 
-from kinerep.pages.page import Block
+from kinerep.pages.page import Block, Note
 from kinerep.pages.plots import bar_plot
 from kinerep.studies.display import SCORES, row_table, series_of
 from kinerep.studies.findings import TOLERANCE, Finding, Row, points
@@ -56,6 +56,9 @@ def run(setup: Setup) -> Finding:
         row_table([shipped, *host], "Channels", columns, shipped),
         _ENERGY,
     ]
+    if GYROSCOPE in measured and ORIENTATION not in derived:
+        advice = 'Orientation was not tried. It needs: pip install ".[orientation]"'
+        blocks.insert(0, Note(advice, warning=True))
     return Finding([shipped, *host], _advise(host, measured), setup.recipe, blocks)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from kinerep.pages.page import Table
 from kinerep.studies.display import row_table
 from kinerep.studies.findings import Finding, first_good_enough
-from kinerep.studies.integer import integer_rows
+from kinerep.studies.integer import integer_row
 from kinerep.studies.kinds import KINDS
 from kinerep.studies.recipe import Recipe
 from kinerep.studies.setup import Setup
@@ -22,15 +22,16 @@ _SETTLES = {
 
 def run(setup: Setup, findings: Mapping[str, Finding]) -> Finding:
     recipe = setup.recipe
-    recipes = {_describe(setup, recipe): recipe}
+    chosen = integer_row(setup, _describe(setup, recipe), recipe)
+    rows = [chosen]
     for kind in (kind for kind in _SETTLES if kind in findings):
-        recipe = replace(recipe, **{f: getattr(findings[kind].recipe, f) for f in _SETTLES[kind]})
+        trial = replace(recipe, **{f: getattr(findings[kind].recipe, f) for f in _SETTLES[kind]})
         if kind == "sensors" and "technique" in findings:
-            recipe = _with_sensors_of(setup, recipe, findings["technique"].recipe)
-        recipes[_describe(setup, recipe)] = recipe
-    rows = integer_rows(setup, "choices combined", recipes)
-    chosen = first_good_enough(rows[::-1])
-    recipe = recipes[chosen["setting"]]
+            trial = _with_sensors_of(setup, trial, findings["technique"].recipe)
+        if trial != recipe:
+            rows.append(integer_row(setup, _describe(setup, trial), trial))
+            if first_good_enough(rows[::-1]) is rows[-1]:
+                recipe, chosen = trial, rows[-1]
     recommendation = (
         f"Use {chosen['setting']}: accuracy {chosen['accuracy']:.3f} and macro F1 "
         f"{chosen['macro_f1']:.3f} on new people."
@@ -40,8 +41,8 @@ def run(setup: Setup, findings: Mapping[str, Finding]) -> Finding:
         if any(span.reps for entry in setup.dataset.entries for span in entry.spans):
             recommendation += " Only recognition was tried at each rate; counting may need more."
     caption = (
-        "Each study varies one thing. Here their choices are added one at a time, and kept as long "
-        "as the losses do not add up. The sensors include any that the technique study chose."
+        "Each study varies one thing. Here their choices are added one at a time, and each is kept "
+        "unless the losses add up. The sensors include any that the technique study chose."
     )
     summary = [[KINDS[kind], finding.recommendation] for kind, finding in findings.items()]
     blocks = [

@@ -88,7 +88,7 @@ def _rank_fold(
             rankings.permutation(
                 train, labels, inner_folds(windows.subject, labels, 2, seed), seed
             ),
-            rankings.relieff(train, labels, seed),
+            rankings.relieff(train, labels, seed, windows.subject),
         ]
     )
     predictions = {}

@@ -11,7 +11,7 @@ from kinerep.studies.display import SCORES, row_table, series_of
 from kinerep.studies.findings import (
     Finding,
     NotApplicable,
-    best,
+    Row,
     first_good_enough,
     make_row,
     points,
@@ -47,41 +47,39 @@ def run(setup: Setup) -> Finding:
     def named(subset: Subset) -> tuple[str, ...] | None:
         return tuple(names[i] for i in subset) if len(subset) < len(names) else None
 
-    # A candidate is the set that is shown, and the set that each fold uses.
-    singles = [((i,), [(i,)] * len(by_fold)) for i in range(len(names))]
-    candidates = singles + [(shown, [f[i] for f in by_fold]) for i, shown in enumerate(overall)]
-    recipes = [[replace(setup.recipe, sensors=named(s)) for s in used] for _, used in candidates]
-    rows = [
-        make_row(
-            " + ".join(names[i] for i in shown),
-            model_name(setup.recipe),
-            None,
-            sensors=len(shown),
-            **setup.score(predicted),
+    def score(description: str, trials: list[list[Subset]]) -> list[Row]:
+        """A trial holds the set that each fold uses."""
+        recipes = [[replace(setup.recipe, sensors=named(s)) for s in used] for used in trials]
+        return [setup.score(each) for each in predict_integer(setup, description, recipes)]
+
+    def row(setting: str, **columns: object) -> Row:
+        return make_row(setting, model_name(setup.recipe), None, **columns)
+
+    alone = score("each location", [[(i,)] * len(by_fold) for i in range(len(names))])
+    order = sorted(range(len(names)), key=lambda i: -alone[i]["macro_f1"])
+    locations = [row(names[i], sensors=1, rank=n, **alone[i]) for n, i in enumerate(order, 1)]
+    overall[0] = (order[0],)  # The integer models know better than the search's stand-in.
+    worn = [" + ".join(names[i] for i in subset) for subset in overall]
+    used = [[sets[index] for sets in by_fold] for index in range(len(names))]
+    sizes = [
+        row(
+            f"best {index + 1}: {worn[index]}",
+            sensors=index + 1,
+            folds_agreeing=used[index].count(overall[index]),
+            **figures,
         )
-        for (shown, _), predicted in zip(
-            candidates, predict_integer(setup, "sensors", recipes), strict=True
-        )
+        for index, figures in enumerate(score("best sets", used))
     ]
-    locations = sorted(rows[: len(names)], key=lambda row: -row["macro_f1"])
-    sizes = rows[len(names) :]
     chosen = first_good_enough(sizes)
     recommendation = (
-        f"Wear {chosen['setting']}: macro F1 {chosen['macro_f1']:.3f}"
+        f"Wear {worn[chosen['sensors'] - 1]}: macro F1 {chosen['macro_f1']:.3f}"
         + (
             ", and no smaller set comes close."
             if chosen is sizes[-1]
             else f", {points(chosen['macro_f1'] - sizes[-1]['macro_f1'])} against all {len(names)}."
         )
-        + f" Alone, {best(locations)['setting']} does best and {locations[-1]['setting']} worst."
+        + f" Alone, {locations[0]['setting']} does best and {locations[-1]['setting']} worst."
     )
-    for rank, row in enumerate(locations, 1):
-        row["rank"] = rank
-    for row, (shown, used) in zip(sizes, candidates[len(names) :], strict=True):
-        row |= {
-            "setting": f"best {len(shown)}: {row['setting']}",
-            "folds_agreeing": used.count(shown),
-        }
     blocks: list[Block] = [
         line_plot(series_of(sizes, "sensors"), "Sensors", "Macro F1", "The best set of each size."),
         row_table(

@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import combinations
 from statistics import mode
 
-from kinerep.pages.page import Block, Note
+from kinerep.pages.page import Block, Note, Table, cell
 from kinerep.pages.plots import bar_plot
 from kinerep.recordings.dataset import Dataset
 from kinerep.studies.classifiers import TECHNIQUE
@@ -142,10 +142,21 @@ def _verdicts(setup: Setup, judged: dict[Sensors, Judged]) -> Finding:
         ),
         f"The papers' method, on the host: repetitions are {cut}, and described by the feature "
         "bank. Personal models learn from that person alone.",
-        row_table(host, "Sensors", _VERDICT_COLUMNS),
+        _host_table(host),
     ]
     worn = None if sensors == setup.dataset.sensors else sensors
     return Finding([*rows, *host], recommendation, replace(setup.recipe, sensors=worn), blocks)
+
+
+def _host_table(rows: list[Row]) -> Table:
+    """One line for each set of sensors, from its general and its personal row."""
+    pairs = sorted(zip(rows[::2], rows[1::2], strict=True), key=lambda pair: -pair[0]["overall"])
+    keys = ("binary_accuracy", "accuracy")
+    return Table(
+        ["Sensors", "Correct or not", "Fault type", "Personal: correct or not", "Fault type"],
+        [[pair[0]["setting"], *(cell(row[k]) for row in pair for k in keys)] for pair in pairs],
+        caption=f"{TECHNIQUE}, best first. None of these ships: {FLOATS}.",
+    )
 
 
 def _counts(setup: Setup, judged: dict[Sensors, Judged]) -> Finding:
