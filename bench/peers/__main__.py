@@ -15,6 +15,7 @@ from kinerep import progress
 SECTIONS = {
     "cost": cost.report,
     "accuracy": accuracy.report,
+    "budget": accuracy.budget,
     "plot": frontier.report,
     "features": speed.features,
     "training": speed.training,

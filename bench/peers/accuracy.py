@@ -10,6 +10,8 @@ from bench.peers.page import Report, Target, table
 from kinerep.progress import track
 from kinerep.recordings.dataset import Dataset
 
+_SAID = ("raw", "smoothed", "turned")
+
 
 def accuracy(windows: pd.DataFrame, said: str = "smoothed") -> float:
     return float((windows[said] == windows["truth"]).mean())
@@ -28,18 +30,7 @@ def report(datasets: Mapping[str, Dataset]) -> Report:
             raise AssertionError(f"{name}: the contenders were scored on different windows.")
         results = {f"B, {usual.FULL}": b, "C": c}
         if name == data.SAMPLE:
-            small = results["C, `--flash 4K --ram 1K`"] = ours.cross_validate(
-                dataset, **ours.BUDGET
-            )
-            found.targets += [
-                _at_least("sample, accuracy", 0.9, accuracy(c)),
-                _loss(
-                    "`--flash 4K --ram 1K`, points of accuracy lost",
-                    2,
-                    accuracy(c),
-                    accuracy(small),
-                ),
-            ]
+            found.targets.append(_at_least("sample, accuracy", 0.9, accuracy(c)))
         if name == data.GYM:
             found.targets.append(_at_least("gym, macro F1", 0.85, macro_f1(c)))
         found.targets += _against(name, b, c)
@@ -58,7 +49,12 @@ def report(datasets: Mapping[str, Dataset]) -> Report:
     return found
 
 
-_SAID = ("raw", "smoothed", "turned")
+def budget(datasets: Mapping[str, Dataset]) -> Report:
+    sample = datasets[data.SAMPLE]
+    free, small = (accuracy(ours.cross_validate(sample, **limits)) for limits in ({}, ours.BUDGET))
+    lost = 100 * (free - small)
+    subject = "sample, points of accuracy lost to `--flash 4K --ram 1K`"
+    return Report(targets=[Target(subject, "at most 2", f"{lost:.1f}", lost <= 2)])
 
 
 def _scores(windows: pd.DataFrame) -> list[float]:
@@ -86,8 +82,3 @@ def _against(name: str, b: pd.DataFrame, c: pd.DataFrame) -> list[Target]:
 
 def _at_least(subject: str, least: float, measured: float) -> Target:
     return Target(subject, f"at least {least:.2f}", f"{measured:.3f}", measured >= least)
-
-
-def _loss(subject: str, most: int, before: float, after: float) -> Target:
-    points = 100 * (before - after)
-    return Target(subject, f"at most {most}", f"{points:.1f}", points <= most)

@@ -25,9 +25,11 @@ def versions(*packages: str) -> dict[str, str]:
 
 
 @functools.cache
-def our_sources() -> str:
-    """A digest of everything that a trained model depends on."""
+def our_sources(count: bool) -> str:
+    """A digest of everything that a trained model depends on, with or without a counter."""
     package, codegen = Path(train.__file__).parents[1], Path(kinerep_codegen.__file__).parent
     paths = [path for pattern in _TRAINING for path in package.glob(pattern)]
+    paths = [path for path in paths if count or path.parent.name != "counting"]
     texts = sorted(path.read_bytes() for path in [*paths, *codegen.glob("*.py")])
-    return joblib.hash([texts, dict(library_files()), versions("numpy", "scikit-learn", "ziglang")])
+    library = {name: c for name, c in library_files().items() if count or "counter" not in name}
+    return joblib.hash([texts, library, versions("numpy", "scikit-learn", "ziglang")])

@@ -26,7 +26,7 @@ def trained(dataset: Dataset, **options: Any) -> Model:
         (e.subject, repr(e.spans), e.recording.rate_hz, joblib.hash(e.recording.acceleration))
         for e in dataset.entries
     ]
-    return _trained(dataset, options, (repr(content), our_sources()))
+    return _trained(dataset, options, (repr(content), our_sources(options.get("count", True))))
 
 
 def cross_validate(dataset: Dataset, **options: Any) -> pd.DataFrame:
