@@ -2,7 +2,7 @@
 import { h } from "../dom.js";
 import { clock } from "../format.js";
 import { surface } from "../parts/canvas.js";
-import { drawGrid, drawScale, drawWaveform } from "../parts/waveform.js";
+import { drawGrid, drawScale, drawWaveform, fitted } from "../parts/waveform.js";
 import { overviewGestures, timelineGestures } from "./gestures.js";
 import { LANES } from "./lanes.js";
 
@@ -18,7 +18,7 @@ export function timeline(state) {
   const strip = surface({ class: "overview", role: "img", "aria-label": "The whole recording" },
     (...where) => drawOverview(state, ...where), state.signal);
   const scale = surface({ class: "scale", "aria-hidden": "true" },
-    (pen, ...size) => state.wave && drawScale(pen, state.wave, signalBox(...size)), state.signal);
+    (pen, ...size) => state.wave && drawScale(pen, fitted(state.wave, state.view), signalBox(...size)), state.signal);
   const window = h("div", { class: "overview-window" });
   const place = () => {
     const share = (seconds) => `${(100 * seconds) / state.recording.duration}%`;
@@ -27,7 +27,7 @@ export function timeline(state) {
   };
   state.on(["spans", "selection", "view", "wave"], main.redraw);
   state.on(["spans", "wave"], strip.redraw);
-  state.on(["wave"], scale.redraw);
+  state.on(["view", "wave"], scale.redraw);
   state.on(["view"], place);
   place();
   timelineGestures(main.canvas, state);
@@ -40,10 +40,11 @@ function drawTimeline(state, pen, width, height) {
   const { view, spans, selection } = state;
   const xOf = (time) => ((time - view.start) * width) / (view.end - view.start);
   const box = signalBox(width, height);
+  const wave = state.wave && fitted(state.wave, view);
   const shown = (first, last) => first.start < view.end && last.end > view.start;
 
   drawTimes(pen, view, xOf, box);
-  if (state.wave) drawGrid(pen, state.wave, box);
+  if (wave) drawGrid(pen, wave, box);
   spans.forEach((span, index) => {
     if (shown(span, span)) drawSpan(pen, state, index, xOf(span.start), xOf(span.end), box);
   });
@@ -54,7 +55,7 @@ function drawTimeline(state, pen, width, height) {
     const texts = [spans[first].exercise + times, times.trim()];
     pill(pen, xOf(spans[first].start), xOf(spans[last].end), LANES.sets, width, "#e6eaf2", INK, ...texts);
   }
-  if (state.wave) drawWaveform(pen, state.wave, view, box);
+  if (wave) drawWaveform(pen, wave, view, box);
   if (selection) {
     const [left, right] = [xOf(spans[selection.first].start), xOf(spans[selection.last].end)];
     pen.strokeStyle = pen.fillStyle = INK;

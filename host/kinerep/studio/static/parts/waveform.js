@@ -14,6 +14,20 @@ export function waveform(samples, rate) {
   return { rate, levels, bottom: (least + most) / 2 - half, top: (least + most) / 2 + half };
 }
 
+// The wave scaled to what is in view, so that a jolt elsewhere does not flatten a gentle movement.
+// The bounds move in steps, which keeps the plot still during most of a pan.
+export function fitted(wave, view) {
+  const [first, last] = [view.start * wave.rate, view.end * wave.rate];
+  const { step, low, high } = wave.levels.findLast((level) => level.step <= Math.max((last - first) / 50, 1));
+  const [from, to] = [3 * Math.floor(first / step), 3 * Math.ceil(last / step)];
+  const [least, most] = [Math.min(...low.subarray(from, to)), Math.max(...high.subarray(from, to))];
+  if (least > most) return wave;
+  const span = Math.max(most - least, LEAST_SPAN_MG);
+  const unit = 2 ** Math.floor(Math.log2(span / 6));
+  const [middle, half] = [(least + most) / 2, span * 0.51];
+  return { ...wave, bottom: Math.floor((middle - half) / unit) * unit, top: Math.ceil((middle + half) / unit) * unit };
+}
+
 function coarser({ step, low, high }) {
   const length = 3 * Math.ceil(low.length / 3 / FAN);
   const level = {
@@ -34,7 +48,7 @@ export function drawWaveform(pen, wave, view, box) {
   const perPixel = ((view.end - view.start) * wave.rate) / box.width;
   AXIS_COLOURS.forEach((colour, axis) => {
     pen.strokeStyle = pen.fillStyle = colour;
-    (perPixel > 2 ? drawEnvelope : drawLine)(pen, wave, axis, view.start * wave.rate, perPixel, box);
+    (perPixel > 1 ? drawEnvelope : drawLine)(pen, wave, axis, view.start * wave.rate, perPixel, box);
   });
 }
 
