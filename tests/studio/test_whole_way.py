@@ -34,6 +34,11 @@ def test_record_label_train_push_and_see_a_verdict(page, tmp_path):
         expect(page.get_by_role("dialog")).to_contain_text("repetitions kept aside")
 
         page.get_by_role("button", name="Start live feedback").click()
+        page.get_by_role("button", name="Stop").click()
+        assert not list(tmp_path.rglob("*.jsonl")), "A replay was logged unasked."
+        expect(page.get_by_role("button", name="Start")).to_be_visible()
+        page.get_by_label("Person").select_option("Ann")
+        page.get_by_role("button", name="Start").click()
         # The replay's last set stays on the page, however slowly this test runs.
         expect(page.locator(".verdict.fault")).to_contain_text("too shallow")
         expect(page.locator(".stage .exercise")).to_have_text("knee extension · set finished")

@@ -26,6 +26,7 @@ from kinerep.studio.practice import practice_session
 from kinerep.studio.signals import list_recording, liveliest_sensor, open_recording, required
 
 _PLOTTED_S = 10
+_EMULATED = "Emulated board"
 _logger = logging.getLogger(__name__)
 
 
@@ -58,7 +59,8 @@ class Board:
             "problem": self._problem,
             "exercises": models.exercises_of(device.info.labels) if device else [],
             "model_hash": None if model_hash is None else f"{model_hash:08x}",
-            "model_subject": self._model_subject,
+            # A replay is not exercise that anyone did, so it is logged only if the user asks.
+            "wearer": None if self._name == _EMULATED else self._model_subject,
             "capture": self._capture,
             "feedback": self._feedback,
         }
@@ -82,7 +84,7 @@ class Board:
                 movement = self._movement(replay)
                 emulated = opening.enter_context(emulate(None, replay=movement, speed=self._speed))
             device = opening.enter_context(connect(port or emulated.port))
-            self._name = device.info.board if port else "Emulated board"
+            self._name = device.info.board if port else _EMULATED
             self._device, self._open = device, opening.pop_all()
 
     def close(self) -> None:

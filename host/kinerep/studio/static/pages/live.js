@@ -23,7 +23,7 @@ export async function livePage(root, { dataset }, signal) {
   function settings() {
     if (!board.exercises?.length || board.activity === "recording") return null;
     const live = board.activity === "monitoring";
-    const chosen = live ? board.feedback : { subject: board.model_subject, prescribed: "" };
+    const chosen = live ? board.feedback : { subject: board.wearer, prescribed: "" };
     const subject = select({ "aria-label": "Person", disabled: live },
       [["", "Keep no log"], ...dataset.people.map(({ name }) => [name, `Log for ${name}`])], chosen.subject);
     const exercise = select({ "aria-label": "Exercise", disabled: live },
@@ -38,7 +38,7 @@ export async function livePage(root, { dataset }, signal) {
 
   watchBoard(() => {
     const { name, activity, exercises, problem, feedback } = board;
-    update(controls, [name, activity, exercises, board.model_subject], settings);
+    update(controls, [name, activity, exercises, board.wearer], settings);
     const shown = feedback?.exercise ? { ...feedback, recognised: null } : feedback;
     update(stage, [name, activity, exercises, problem, shown], () => [problem ? notice("bad", problem) : null, scene()]);
   }, signal);

@@ -45,7 +45,7 @@ export function trainDialog(subject, settings = {}) {
     const actions = h("div", { class: "row end" });
     const push = h("button", { class: "primary", onclick: () => busy(push, deliver) }, "Push to a board");
     const live = h("button", { class: "primary", onclick: () => busy(live, async () => {
-      await command("monitor", { subject });
+      await command("monitor", { subject: board.wearer });
       go("live");
     }) }, "Start live feedback");
     async function deliver() {
