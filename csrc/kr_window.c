@@ -14,7 +14,7 @@ int32_t kr_centre(int16_t *to, const int16_t *from, int count, int32_t mean)
                          "    adds %0, %0, %2\n"
                          "    subs %1, %1, #2\n"
                          "    bge 1b"
-                         : "+&l"(energy), "+&l"(offset), "=&l"(value)
+                         : "+l"(energy), "+l"(offset), "=&l"(value)
                          : "l"(to), "l"(from), "l"(mean)
                          : "cc", "memory");
 #else

@@ -12,6 +12,7 @@ from kinerep.firmware.measure import measure
 from kinerep.timing import Windows
 from kinerep.toolchain import library_files
 from kinerep.trace import WINDOW
+from support.c_programs import build
 from support.random_models import random_model
 from support.streams import harsh_signal
 from support.tools import need
@@ -91,3 +92,18 @@ def test_the_dual_multiply_equals_the_portable_path_and_is_shorter(cc):
     dual, portable = measured("stm32f405", cc=cc), measured("stm32f405", "-DKR_PORTABLE", cc=cc)
     assert digest(dual) == digest(portable) == expected_digest()
     assert dual.instructions.sum() < portable.instructions.sum()
+
+
+@pytest.mark.parametrize("core", ["cortex-m0", "cortex-m4"])
+@pytest.mark.parametrize("cc", ["arm-none-eabi-gcc", "clang"])
+def test_the_assembly_builds_when_a_frame_pointer_takes_a_register(cc, core):
+    files = {name: text for name, text in library_files().items() if name.endswith(".h")}
+    kernels = [
+        text for name, text in library_files().items() if name not in files and b"__asm__" in text
+    ]
+    files["m.h"] = model_header(STREAMS[0][0], name="m")
+    start = b'#include "m.h"\nvoid start(m_tracker *tracker) { m_init(tracker); }\n'
+    target = ["--target=arm-none-eabi"] if cc == "clang" else []
+    flags = (f"-mcpu={core}", "-mthumb", "-O2", "-fno-omit-frame-pointer", "-ffreestanding", "-c")
+    assert kernels
+    assert build({**files, "all.c": b"".join(kernels) + start}, *target, *flags, cc=cc).exists()
