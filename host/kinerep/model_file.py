@@ -102,7 +102,8 @@ def parse_model(content: bytes, place: str) -> Model:
             f"{VERSION}. Upgrade kinerep."
         )
     try:
-        require(document.get("sha256") == checksum(document), "its checksum does not match")
+        intact = document.get("sha256") == checksum(document)
+        require(intact, "its checksum shows that it was changed after it was saved")
         model = _from_document(document)
         model.table()  # Packing finds what no single field shows.
     except KinerepError as error:

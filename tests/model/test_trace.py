@@ -28,7 +28,7 @@ def test_equal_traces_do_not_differ(pair):
 
 @pytest.mark.parametrize("field", EVENT.names)
 def test_each_field_of_an_event_is_compared(pair, field):
-    pair[1].events[field][-1] += 1
+    pair[1].events[field][-1] ^= 1
     assert count_mismatches(*pair) == 1
     assert f"{field} is" in difference(pair)
 
