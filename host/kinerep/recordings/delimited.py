@@ -174,6 +174,8 @@ class _Reader:
             )
         except (ValueError, TypeError, IndexError, OverflowError):
             return None
+        if set(frame.columns) != set(types):  # Quoted delimiters made the rows seem wider.
+            return None
         columns = {index: frame[index].to_numpy() for index in types}
         empty = np.all([np.isnan(columns[index]) for index in self.numeric], axis=0)
         if len(frame) != len(widths) or empty.any():
