@@ -22,7 +22,7 @@ _HOMES = {
     "load_model": "model",
     "train": "training.train",
     "evaluate": "training.evaluate",
-    "personalize": "counting.personalize",
+    "personalize": "training.personalize",
     "Result": "running",
     "run": "running",
     "build": "firmware.build",

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from kinerep.counting.fit import fit_counter
 from kinerep.counting.halves import halves
 from kinerep.counting.labelled import LabelledSet, labelled_sets
-from kinerep.counting.personalize import personalize
 from kinerep.errors import KinerepError
 from kinerep.model import Model
 from kinerep.recordings.dataset import Dataset
@@ -17,6 +16,7 @@ from kinerep.studies.integer import fit_integer
 from kinerep.studies.runner import run_tasks
 from kinerep.studies.setup import Setup
 from kinerep.studies.verdicts import Verdicts
+from kinerep.training.personalize import personalize
 
 
 class Judged(NamedTuple):

@@ -8,7 +8,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
-from kinerep.counting.personalize import personalize
 from kinerep.errors import KinerepError
 from kinerep.model import Model
 from kinerep.recordings.cells import name_key
@@ -19,6 +18,7 @@ from kinerep.studio.folder import Folder
 from kinerep.studio.models import describe, serves, stored_model
 from kinerep.studio.signals import liveliest_sensor
 from kinerep.studio.spans import is_suggestion
+from kinerep.training.personalize import personalize
 from kinerep.training.train import train
 
 _logger = logging.getLogger(__name__)
