@@ -4,10 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from kinerep.features import FEATURES_PER_SENSOR
 from kinerep.training.examples import MIRRORS, Examples
 
 _ROWS_TO_JUDGE = 6000
 _SYMMETRY = 0.7
+_STRAY_SHARE = 0.15
 
 
 def find_mirror(examples: Examples) -> tuple[str | None, NDArray[np.bool_]]:
@@ -40,11 +42,25 @@ def find_mirror(examples: Examples) -> tuple[str | None, NDArray[np.bool_]]:
 
 
 def training_rows(
-    examples: Examples, augment: bool, mirror: str | None, symmetric: NDArray[np.bool_]
+    examples: Examples, augment: bool, mirror: str | None, symmetric: NDArray[np.bool_], seed: int
 ) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
     """Rows and their labels: each window as it was and, if ``augment``, twice more."""
     rows = examples.rows
     if not augment:
         return rows["plain"], examples.label
     third = np.where(symmetric[examples.label, None], rows[mirror or "again"], rows["again"])
-    return np.vstack([rows["plain"], rows["turned"], third]), np.tile(examples.label, 3)
+    copies = _with_strays(np.vstack([rows["turned"], third]), seed)
+    return np.vstack([rows["plain"], copies]), np.tile(examples.label, 3)
+
+
+def _with_strays(rows: NDArray[np.int16], seed: int) -> NDArray[np.int16]:
+    """Now and then give one of several sensors another window's features.
+
+    With few people, what an idle limb happens to do seems to tell the exercise.
+    """
+    sensors = rows.reshape(len(rows), -1, FEATURES_PER_SENSOR)
+    if sensors.shape[1] > 1:
+        rng = np.random.default_rng(seed)
+        row, sensor = np.nonzero(rng.random(sensors.shape[:2]) < _STRAY_SHARE)
+        sensors[row, sensor] = sensors[rng.integers(len(rows), size=len(row)), sensor]
+    return rows

@@ -70,10 +70,10 @@ class Chooser:
                 self.examples, self.pruner, self._side = sided, pruner, self.mirror
 
     def _rows(self, augment: bool) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
-        return training_rows(self.examples, augment, self.mirror, self._symmetric)
+        return training_rows(self.examples, augment, self.mirror, self._symmetric, self.seed)
 
     def _pruner_of(self, examples: Examples) -> Pruner:
-        rows, label = training_rows(examples, True, self.mirror, self._symmetric)
+        rows, label = training_rows(examples, True, self.mirror, self._symmetric, self.seed)
         fold = inner_folds(self._subject, self.examples.label, _PRUNING_FOLDS)
         return Pruner(rows, label, np.resize(fold, len(rows)), self.seed)
 

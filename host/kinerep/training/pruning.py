@@ -84,18 +84,20 @@ class Pruner:
             recipe = min(tried, key=lambda option: prices[options[option]])
 
     def best_within(self, cost: Cost, fits: Callable[[Recipe], bool]) -> Recipe:
-        """Shrinks until it fits. With one sensor, families are then traded while that helps."""
-        for recipe in self.shrinking(cost, self.every):
+        """Several sensors' families are dropped for as long as that helps; one's are traded."""
+        chain = self.shrinking(cost, self.every)
+        for recipe in chain:
             if fits(recipe):
                 break
-        while len(recipe) == 1:
+        if len(recipe) > 1:
+            return min([recipe, *chain], key=self.loss)
+        while True:
             kept = [recipe[0] & ~drop for drop in (0, *_FAMILY_MASKS, *shared_work())]
             trades = {(mask | added,) for mask in kept for added in (0, *_FAMILY_MASKS)}
             best = min(sorted(filter(fits, trades - {(0,)})), key=self.loss, default=recipe)
             if self.loss(best) >= self.loss(recipe):
-                break
+                return recipe
             recipe = best
-        return recipe
 
 
 def _drops(sensors: int) -> list[Recipe]:
