@@ -149,8 +149,6 @@ def test_a_small_file_that_unpacks_hugely_is_refused_in_little_memory(read, fill
     assert peak < 100 << 20
 
 
-def test_short_rows_that_quoted_commas_make_look_whole_are_named(read, monkeypatch):
-    monkeypatch.setattr("kinerep.recordings.delimited._SMALLEST_PIECE", 2)
-    rows = [f"{n / 50},9,0,0,1" for n in range(100)]
-    rows[50:54] = [f'{n / 50},"9,9",0,0' for n in range(50, 54)]
-    assert said(read("time,note,ax,ay,az\n" + "\n".join(rows) + "\n"), "lines 52")
+def test_a_short_first_row_that_a_quoted_comma_makes_look_whole_is_named(read):
+    rows = "".join(f"{n / 50},9,0,0,1\n" for n in range(1, 100))
+    assert said(read('time,note,ax,ay,az\n0,"9,9",0,0\n' + rows), "damaged", "line 2")
