@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from sklearn.cluster import KMeans
-from sklearn.preprocessing import scale
+from sklearn.preprocessing import normalize, scale
 
 from kinerep.groups import groups_text
 from kinerep.pages.page import Block, Table
@@ -102,6 +102,7 @@ def cluster(features: Array, labels: Array, seed: int) -> tuple[Groups, list[flo
     exercises = np.array(sorted(set(labels) - {OTHER}))
     scaled = scale(features.astype(float))
     profiles = np.array([scaled[labels == exercise].mean(0) for exercise in exercises])
+    profiles = normalize(profiles)  # Or one violent exercise would be a group against all the rest.
     distinct = len(np.unique(profiles, axis=0))
     if distinct < _FEWEST_EXERCISES:
         return {exercise: exercise for exercise in exercises.tolist()}, [1.0]
