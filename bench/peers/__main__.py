@@ -5,6 +5,7 @@ as well as the sample; the one named gym also serves for the whole tracker and f
 Without it, the figures of what is there are printed and the page is left alone.
 """
 
+import logging
 from pathlib import Path
 
 import click
@@ -34,6 +35,7 @@ _ONLY_ON_GYM = ("training", "scaling")
 @click.option("--only", type=click.Choice(list(SECTIONS)), multiple=True, help="Repeat for more.")
 def main(data_folder: Path | None, only: tuple[str, ...]) -> None:
     progress.enabled.set(True)
+    logging.getLogger("kinerep").setLevel(logging.ERROR)  # Each fold would repeat each warning.
     datasets = data.datasets(data_folder)
     for name in only or SECTIONS:
         if name in _ONLY_ON_GYM and data.GYM not in datasets:

@@ -23,6 +23,11 @@ _LEGEND = {
     "B": ("B: seglearn and an emlearn forest", ORANGE, "o-"),
     "C": ("C: kinerep", BLUE, "D"),
 }
+_PLACES = {  # Of a note: its offset in points, and its alignment.
+    "default": ((0, 7), "center"),
+    "--flash 4K": ((0, -14), "center"),
+    str(usual.FORESTS[2]): ((-4, 6), "right"),
+}
 
 
 class Point(NamedTuple):
@@ -90,11 +95,9 @@ def _panel(axes: Axes, name: str, points: list[Point]) -> None:
             note, side = f"{point.note} (not built)", "right"
         else:
             place, frame, note = (point.flash / 1024, point.f1), ("data", "data"), point.note
-            offset, side = ((0, 7), "center") if point.note == "default" else ((0, -14), "center")
-            if point.contender == "B" and point.note != str(usual.FULL):
-                offset, side = (6, -10), "left"
+            offset, side = _PLACES.get(note, ((6, -10), "left"))
         axes.annotate(note, place, offset, frame, "offset points", ha=side, fontsize=8)
-    axes.set(title=name, xscale="log", xlim=(2, 2000), xlabel="flash on Cortex-M0, KB")
+    axes.set(title=name, xscale="log", xlim=(1.5, 2000), xlabel="flash on Cortex-M0, KB")
     axes.set_ylabel("macro F1 on new people")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.margins(y=0.12)
