@@ -36,7 +36,7 @@ def report(datasets: Mapping[str, Dataset]) -> Report:
         found.targets += _against(name, b, c)
         fresh = data.fresh_subjects(name, dataset)
         groups = {f"all {len(dataset.subjects)}": dataset.subjects}
-        if len(fresh) < len(dataset.subjects):
+        if 0 < len(fresh) < len(dataset.subjects):
             groups[f"{len(fresh)} fresh"] = tuple(fresh)
         rows += [
             [name, people, contender, *_scores(windows[windows["subject"].isin(subjects)])]

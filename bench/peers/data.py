@@ -38,6 +38,7 @@ def fresh_subjects(name: str, dataset: Dataset) -> list[str]:
         SAMPLE: ("p01", "p02", "p03", "p04", "p05", "p06"),
         GYM: dataset.subjects[::2],
         "daily": ("p1", "p2", "p3", "p5"),
+        "physio_leg": dataset.subjects,
     }
     return [subject for subject in dataset.subjects if subject not in development.get(name, ())]
 
