@@ -66,7 +66,7 @@ def _scores(windows: pd.DataFrame) -> list[float]:
 
 def _against(name: str, b: pd.DataFrame, c: pd.DataFrame) -> list[Target]:
     """Accuracy says little where most windows are rest, so both scores must hold."""
-    leads = [score(c) - score(b) for score in (accuracy, macro_f1)]
+    leads = [score(c) - max(score(b), score(b, "raw")) for score in (accuracy, macro_f1)]
     losses = [score(c) - score(c, "turned") for score in (accuracy, macro_f1)]
 
     def points(shares: list[float]) -> str:
