@@ -15,6 +15,7 @@ from kinerep.training.examples import Examples
 from kinerep.training.options import Options
 from kinerep.training.rehearsal import summarise_rows
 from kinerep.training.sizing import size_of, trial_ticks
+from kinerep.training.truth import class_changes
 from kinerep_codegen.table import pack
 
 # Code takes five to ten times the flash of a table. Past this size that is rarely wanted.
@@ -69,9 +70,10 @@ def learn(
 
 
 def smoothing_for(dataset: Dataset) -> float:
-    """A tenth of the usual span, so that the label's lag stays small beside a set."""
-    lengths = [span.end - span.start for entry in dataset.entries for span in entry.spans]
-    return float(np.clip(np.median(lengths) / 10, *_SMOOTHING_S))
+    """Each change of class costs a lag, so frequent changes call for a short memory."""
+    seconds = sum(entry.recording.duration_s for entry in dataset.entries)
+    changes = sum(map(class_changes, dataset.entries))
+    return float(np.clip(seconds / max(changes, 1) / 20, *_SMOOTHING_S))
 
 
 def _recognising_model(

@@ -39,6 +39,12 @@ def window_truth(entry: Entry, offset_s: float, count: int, windows: Windows) ->
     return Truth(kept, np.array(names)[ticks.argmax(axis=1)], ticks.max(axis=1) / windows.ticks)
 
 
+def class_changes(entry: Entry) -> int:
+    """How often one second's class differs from the last's, ignored time aside."""
+    truth = window_truth(entry, 0, int(entry.recording.duration_s), Windows(TICK_HZ, 1))
+    return int(np.count_nonzero(truth.name[1:] != truth.name[:-1]))
+
+
 def rename_classes(dataset: Dataset, names: Mapping[str, str]) -> Dataset:
     """Exercises that ``names`` does not list stay as they are."""
     entries = (
