@@ -28,26 +28,41 @@ void kr_resample_init(kr_resampler *resampler, uint32_t rate_millihertz)
     resampler->started = false;
 }
 
+/* `index` is in 16ths of a tick, and `fraction` in 4096ths of those. */
+KR_INLINE int32_t weight_at(int32_t index, int32_t fraction)
+{
+    if (index >= LAST_STEP)
+        return 0;
+    return shortfall[index] + (((shortfall[index + 1] - shortfall[index]) * fraction) >> 12);
+}
+
+/* A product is below 2^16 * 17000. The steps of a signal telescope, so each sum is below
+ * 2^15 * (17000 + the table's total variation, 19000), and both fit in 31 bits. */
+static KR_NOINLINE void spread(KR_IN_ORDER kr_resampled *channel, const int16_t *sample,
+                               const int16_t *end, KR_IN_ORDER const int32_t *weight)
+{
+    do {
+        const int32_t level = *sample++, change = level - channel->level;
+        channel->level = level;
+        channel->owed[0] += change * weight[0];
+        channel->owed[1] += change * weight[1];
+        channel->owed[2] += change * weight[2];
+        channel->owed[3] += change * weight[3];
+        channel++;
+    } while (sample != end);
+}
+
 void kr_resample_take(kr_resampler *resampler, kr_resampled *channel, const int16_t *sample,
                       int channels)
 {
+    const int32_t place = ONE_TICK - resampler->phase; /* Above 0, as phase < ONE_TICK. */
+    const int32_t index = resampler->started ? place >> 12 : LAST_STEP; /* No step leads in. */
     int32_t weight[KR_RESAMPLE_TAPS];
-    for (int tap = 0; tap < KR_RESAMPLE_TAPS; tap++) {
-        int32_t place = (tap + 1) * ONE_TICK - resampler->phase; /* Above 0, as phase < ONE_TICK. */
-        int32_t index = place >> 12;
-        weight[tap] = 0;
-        if (index < LAST_STEP && resampler->started)
-            weight[tap] = shortfall[index] +
-                          (((shortfall[index + 1] - shortfall[index]) * (place & 4095)) >> 12);
-    }
-    /* A product is below 2^16 * 17000. The steps of a signal telescope, so each sum is below
-     * 2^15 * (17000 + the table's total variation, 19000), and both fit in 31 bits. */
-    for (; channels > 0; channels--, channel++) {
-        int32_t change = *sample - channel->level;
-        channel->level = *sample++;
-        for (int tap = 0; tap < KR_RESAMPLE_TAPS; tap++)
-            channel->owed[tap] += change * weight[tap];
-    }
+    weight[0] = weight_at(index, place & 4095);
+    weight[1] = weight_at(index + 16, place & 4095);
+    weight[2] = weight_at(index + 32, place & 4095);
+    weight[3] = weight_at(index + 48, place & 4095);
+    spread(channel, sample, sample + channels, weight);
     resampler->started = true;
     resampler->phase += resampler->step;
     resampler->carry += resampler->excess;
@@ -64,9 +79,11 @@ bool kr_resample_give(kr_resampler *resampler, kr_resampled *channel, int16_t *t
     resampler->phase -= ONE_TICK;
     for (; channels > 0; channels--, channel++) {
         *tick++ = (int16_t)kr_limit(channel->level + ((channel->owed[0] + 8192) >> 14), 15);
-        for (int tap = 1; tap < KR_RESAMPLE_TAPS; tap++)
-            channel->owed[tap - 1] = channel->owed[tap];
-        channel->owed[KR_RESAMPLE_TAPS - 1] = 0;
+        KR_IN_ORDER int32_t *owed = channel->owed;
+        owed[0] = owed[1];
+        owed[1] = owed[2];
+        owed[2] = owed[3];
+        owed[3] = 0;
     }
     return true;
 }

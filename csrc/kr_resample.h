@@ -14,7 +14,8 @@ typedef struct kr_resampled {
 
 void kr_resample_init(kr_resampler *resampler, uint32_t rate_millihertz);
 
-/* Takes one sample. Call kr_resample_give until it returns false before the next. */
+/* Takes one sample of at least one channel. Call kr_resample_give until it returns false
+ * before the next. */
 void kr_resample_take(kr_resampler *resampler, kr_resampled *channel, const int16_t *sample,
                       int channels);
 
