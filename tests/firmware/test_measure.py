@@ -7,6 +7,8 @@ from kinerep.firmware import counting
 from kinerep.firmware.measure import measure
 from kinerep.firmware.profile import measure_model, profile
 from support.devices import QEMU, built_in, wander
+from support.models import small_model
+from support.signals import workout
 from support.tools import need
 
 SAMPLES = np.array([[1], [5], [100]], np.int16)
@@ -79,3 +81,14 @@ def test_a_profile_does_not_depend_on_the_rate_of_the_recording():
 def test_a_recording_too_short_to_classify_is_refused():
     with pytest.raises(KinerepError, match="do not fill one 4 s window"):
         profile(built_in(), wander(3))
+
+
+def test_another_input_rate_is_charged_the_resampler():
+    recording, _ = workout(exercises=("curl",), rest=1)
+    costs = [profile(small_model(), recording, input_rate=rate) for rate in (20, 25, 100)]
+    linked = [any("resample" in row["name"] for row in cost["functions"]) for cost in costs]
+    assert linked == [False, True, True]
+    plain, slow, fast = (cost["instructions_per_second"] for cost in costs)
+    assert plain + 25 * 50 < slow < fast - 75 * 50
+    with pytest.raises(KinerepError, match="4 to 6400 Hz"):
+        profile(small_model(), recording, input_rate=0)

@@ -14,7 +14,7 @@ from kinerep.firmware.image import OPTIMISATION
 from kinerep.firmware.measure import Measurement, measure
 from kinerep.model import Model
 from kinerep.recordings.read import load_recording
-from kinerep.timing import TICK_HZ
+from kinerep.timing import TICK_HZ, millihertz
 from kinerep.toolchain import library_files
 
 # The loop that any firmware has. Its own few instructions are charged too.
@@ -47,8 +47,13 @@ def profile(
     form: str | None = None,
     cc: str | None = None,
     emulator: str = "unicorn",
+    input_rate: float = TICK_HZ,
 ) -> dict[str, Any]:
-    """Instructions, flash and RAM of library, model and compiler runtime, at 20 Hz input."""
+    """Instructions, flash and RAM of library, model and compiler runtime.
+
+    ``input_rate`` is the device's, in Hz. Any but 20 adds the resampler.
+    """
+    input_rate = millihertz(input_rate) / 1000
     board, loaded = load_board(board), load_recording(recording)
     whole = loaded.milli_g(model.sensors)
     ticks = np.concatenate(
@@ -60,7 +65,12 @@ def profile(
             f"{loaded.name}: its {seconds:.1f} s do not fill one {model.window_s:g} s window, so "
             "the classifier would never run. Profile with a longer recording."
         )
-    cost = measure_model(model, ticks, board, form=form, cc=cc, emulator=emulator)
+    # Each tick is held or skipped, which costs the resampler what any other signal would.
+    samples = ticks[(np.arange(int(seconds * input_rate)) * TICK_HZ / input_rate).astype(int)]
+    samples = ticks if input_rate == TICK_HZ else samples
+    cost = measure_model(
+        model, samples, board, form=form, cc=cc, emulator=emulator, input_rate=input_rate
+    )
     return {
         "board": board.name,
         "core": board.core,
@@ -68,11 +78,12 @@ def profile(
         "compiler": f"{cc or 'zig cc'} {OPTIMISATION}",
         "emulator": emulator,
         "seconds": seconds,
+        "input_rate": input_rate,
         "flash_bytes": cost.flash_bytes,
         "ram_bytes": cost.ram_bytes,
         "state_bytes": cost.state_bytes,
         "stack_bytes": cost.stack_bytes,
-        "instructions_per_second": round(cost.per_second()),
+        "instructions_per_second": round(cost.per_second(input_rate)),
         "worst_sample_instructions": int(cost.instructions.max()),
         "functions": [
             {

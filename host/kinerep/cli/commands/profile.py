@@ -12,6 +12,14 @@ from kinerep.cli.targets import board_option, cc_option, emulator_option, form_o
 @form_option
 @cc_option
 @emulator_option
+@click.option(
+    "--input-rate",
+    type=float,
+    default=20,
+    show_default=True,
+    metavar="HZ",
+    help="The rate at which the device samples. Any but 20 adds the resampler.",
+)
 @click.option("--functions", is_flag=True, help="Also list what each function costs.")
 @reading_options
 @json_option
@@ -22,6 +30,7 @@ def command(
     form: str | None,
     cc: str | None,
     emulator: str,
+    input_rate: float,
     functions: bool,
     rate: float | None,
     units: str | None,
@@ -30,7 +39,7 @@ def command(
 ) -> None:
     """Count a model's instructions, flash and RAM on a board.
 
-    The figures cover the library, the model and the compiler's runtime, at 20 Hz input.
+    The figures cover the library, the model and the compiler's runtime.
     """
     from kinerep.firmware.profile import profile
     from kinerep.model import load_model
@@ -38,12 +47,15 @@ def command(
 
     model = load_model(model_path)
     recording = load_recording(recording_path, rate=rate, units=units, columns=columns)
-    cost = profile(model, recording, board, form=form, cc=cc, emulator=emulator)
+    cost = profile(
+        model, recording, board, form=form, cc=cc, emulator=emulator, input_rate=input_rate
+    )
     if as_json:
         print_json(cost)
         return
     click.echo(
-        "{board} ({core}), {form} form, {compiler}, {seconds:.0f} s of signal in {emulator}\n"
+        "{board} ({core}), {form} form, {compiler}, {seconds:.0f} s at {input_rate:g} Hz "
+        "in {emulator}\n"
         "  flash         {flash_bytes:>7,} bytes\n"
         "  RAM           {ram_bytes:>7,} bytes ({state_bytes:,} state, {stack_bytes:,} stack)\n"
         "  instructions  {instructions_per_second:>7,} for each second of signal\n"
