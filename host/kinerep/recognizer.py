@@ -45,7 +45,7 @@ class Recognizer:
 
     @property
     def channels(self) -> int:
-        return _channels(self.recipe)
+        return channels_of(self.recipe)
 
     @property
     def memory_words(self) -> int:
@@ -54,13 +54,13 @@ class Recognizer:
 
 def memory_words(windows: Windows, recipe: Recipe, labels: int) -> int:
     """As csrc/kr_memory.h plans them, without a counter."""
-    series = (_channels(recipe) * windows.points + 1) // 2
+    series = (channels_of(recipe) * windows.points + 1) // 2
     sensor = 20 + 11 * windows.hops + series + 15
     halves = (labels + 1) // 2
     features = (len(columns_of(recipe)) + 1) // 2
     return len(recipe) * sensor + features + halves + max(series, labels + halves)
 
 
-def _channels(recipe: Recipe) -> int:
+def channels_of(recipe: Recipe) -> int:
     """The three axes, and the magnitude if any feature reads it."""
     return 3 + any(family.reads_magnitude for family in families_in(linked(recipe)))

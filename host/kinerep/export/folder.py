@@ -56,8 +56,10 @@ def export(
 def _warn_of_budget(model: Model, rate: float) -> None:
     """A budget is kept at 20 Hz input, and any other rate links the resampler too."""
     sizes = model.settings.get("resampling")
-    for part in ("flash", "ram") if rate != TICK_HZ and isinstance(sizes, dict) else ():
-        size, most = sizes and sizes.get(part), model.settings.get(part)
+    if rate == TICK_HZ or not isinstance(sizes, dict):
+        return
+    for part in ("flash", "ram"):
+        size, most = sizes.get(part), model.settings.get(part)
         if isinstance(size, int) and isinstance(most, int) and size > most:
             _log.warning(
                 f"With the resampler for {rate:g} Hz the model takes {size:,} bytes, over its "

@@ -65,9 +65,10 @@ def profile(
             f"{loaded.name}: its {seconds:.1f} s do not fill one {model.window_s:g} s window, so "
             "the classifier would never run. Profile with a longer recording."
         )
-    # Each tick is held or skipped, which costs the resampler what any other signal would.
-    samples = ticks[(np.arange(int(seconds * input_rate)) * TICK_HZ / input_rate).astype(int)]
-    samples = ticks if input_rate == TICK_HZ else samples
+    samples = ticks
+    if input_rate != TICK_HZ:
+        # Each tick is held or skipped, which costs the resampler what any other signal would.
+        samples = ticks[(np.arange(int(seconds * input_rate)) * TICK_HZ / input_rate).astype(int)]
     cost = measure_model(
         model, samples, board, form=form, cc=cc, emulator=emulator, input_rate=input_rate
     )

@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from kinerep.features import FEATURES_PER_SENSOR
-from kinerep.training.examples import MIRRORS, Examples
+from kinerep.mirroring import AXES
+from kinerep.training.examples import Examples
 
 _ROWS_TO_JUDGE = 6000
 _SYMMETRY = 0.7
@@ -18,7 +19,7 @@ def find_mirror(examples: Examples) -> tuple[str | None, NDArray[np.bool_]]:
     Such a class is recognised about as well in a mirror as it is. One that was recorded on one side
     is not, nor is one whose mirror image is another class, such as leaning left.
     """
-    axes = [axis for axis in MIRRORS if axis in examples.rows]
+    axes = [axis for axis in AXES if axis in examples.rows]
     nothing = np.zeros(len(examples.labels), bool)
     some = slice(None, None, max(1, len(examples.label) // _ROWS_TO_JUDGE))
     label = examples.label[some]

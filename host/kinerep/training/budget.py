@@ -71,7 +71,7 @@ class Search:
     def best(self) -> tuple[Chooser, Design, Model]:
         if not self._fits(self._build(self._smallest)[1]):
             raise KinerepError(self._refusal())
-        lines = [line for line in self._lines() if line]
+        lines = list(self._lines())
         while lines:
             line = lines[0]
             for rival in lines[1:]:

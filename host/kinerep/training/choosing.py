@@ -61,6 +61,7 @@ class Chooser:
             if len(np.unique(examples.label[self._fold != number])) > 1
         ]
         self._scores: dict[tuple[Design, int], float] = {}
+        self._copies: dict[bool, tuple[NDArray[np.int16], NDArray[np.int64]]] = {}
         self._side: str | None = None
         self.pruner = self._pruner_of(examples)
         if self.mirror and self._symmetric.all() and len(self.pruner.every) == 1:
@@ -70,7 +71,11 @@ class Chooser:
                 self.examples, self.pruner, self._side = sided, pruner, self.mirror
 
     def _rows(self, augment: bool) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
-        return training_rows(self.examples, augment, self.mirror, self._symmetric, self.seed)
+        if augment not in self._copies:
+            self._copies[augment] = training_rows(
+                self.examples, augment, self.mirror, self._symmetric, self.seed
+            )
+        return self._copies[augment]
 
     def _pruner_of(self, examples: Examples) -> Pruner:
         rows, label = training_rows(examples, True, self.mirror, self._symmetric, self.seed)

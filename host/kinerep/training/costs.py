@@ -6,7 +6,8 @@ The figures are read from `kinerep profile` of a 4 s window at a hop of 1 s.
 from functools import cache
 from typing import NamedTuple
 
-from kinerep.features import Recipe, columns_of, families_in, linked, mask_of
+from kinerep.features import Recipe, columns_of, linked, mask_of
+from kinerep.recognizer import channels_of
 from kinerep.training.fitting import FOREST_LEAVES
 
 
@@ -72,8 +73,7 @@ def allowance(sensors: int, labels: int) -> int:
 def size(recipe: Recipe, labels: int, points: int) -> int:
     """The bytes of flash and RAM that depend on the recipe. RAM is scarcer, and counts thrice."""
     features = sum(map(_features, recipe))
-    magnitude = any(family.reads_magnitude for family in families_in(linked(recipe)))
-    ram = 2 * features + magnitude * 2 * points * (len(recipe) + 1)
+    ram = 2 * features + (channels_of(recipe) - 3) * 2 * points * (len(recipe) + 1)
     return features_flash(recipe) + labels * features + 3 * ram
 
 

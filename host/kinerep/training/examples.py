@@ -16,7 +16,6 @@ from kinerep.timing import Windows
 from kinerep.training.truth import window_truth
 
 TURN_DEGREES = 24  # The root mean square of the angle by which a copy is turned.
-MIRRORS = AXES
 MAX_ROWS = 48_000
 _LEAST_SHARE = 0.75
 _FEW = 5
@@ -136,8 +135,8 @@ def _worn_otherwise(
     for first in range(0, ticks.shape[2], 3):
         angles = rng.normal(0, np.radians(TURN_DEGREES) / np.sqrt(3), (len(ticks), 3))
         matrices = Rotation.from_rotvec(angles).as_matrix().astype(np.float32)
-        if variant in MIRRORS:
-            matrices[:, MIRRORS.index(variant)] *= -1
+        if variant in AXES:
+            matrices[:, AXES.index(variant)] *= -1
         turned = ticks[..., first : first + 3].astype(np.float32) @ matrices
         worn[..., first : first + 3] = np.clip(np.rint(turned), -32768, 32767)
     return worn

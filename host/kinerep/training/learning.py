@@ -40,13 +40,13 @@ def learn(
         for windows, rows in examples.items()
         if rows.labels == labels
     ]
-    chooser, counted = choosers[0], None
+    chooser, counted, smoothing_s = choosers[0], None, smoothing_for(dataset)
     asked = (options.families or 0,) * len(options.sensors)
     design = chooser.choose(options.kinds, asked if options.families else chooser.usual_recipe())
 
     def make(chooser: Chooser, design: Design) -> Model:
         nonlocal counted
-        model = _recognising_model(chooser, design, options, smoothing_for(dataset))
+        model = _recognising_model(chooser, design, options, smoothing_s)
         if options.count:  # A counter suits any recogniser with the same labels.
             counted = counted or fit_counter(model, dataset, pca=options.pca, seed=options.seed)
             model = replace(model, counter=counted.counter, techniques=counted.techniques)

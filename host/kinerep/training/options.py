@@ -8,13 +8,13 @@ from kinerep.counting.technique import check_pca
 from kinerep.errors import KinerepError
 from kinerep.extras import require
 from kinerep.features import EVERY_FAMILY, FAMILIES, columns_of, mask_of
+from kinerep.mirroring import AXES
 from kinerep.model import MAX_NAME_BYTES
 from kinerep.recognizer import MAX_SENSORS
 from kinerep.recordings.cells import name_key
 from kinerep.recordings.dataset import OTHER, Dataset
 from kinerep.timing import millihertz
 from kinerep.training.choosing import AUTO_KINDS
-from kinerep.training.examples import MIRRORS
 from kinerep.training.fitting import KINDS
 from kinerep_codegen.classifiers import MAX_CLASSES, MAX_FEATURES
 
@@ -34,7 +34,7 @@ class Options:
     seed: int
 
     def __post_init__(self) -> None:
-        if self.mirror not in ("auto", "none", *MIRRORS):
+        if self.mirror not in ("auto", "none", *AXES):
             raise KinerepError(f"--mirror {self.mirror!r} is unknown. Give auto, none, x, y or z.")
         if not 0 <= self.seed < 2**32:
             raise KinerepError(
@@ -56,7 +56,7 @@ class Options:
     def mirrors(self) -> tuple[str, ...]:
         """The mirror images that may be needed. With several sensors, sides are not guessed."""
         if self.mirror == "auto":
-            return MIRRORS if len(self.sensors) == 1 else ()
+            return AXES if len(self.sensors) == 1 else ()
         return () if self.mirror == "none" else (self.mirror,)
 
 
