@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 import kinerep
-from kinerep import native
-from kinerep.counting.driver import Stage, drive
-from kinerep.counting.labelled import labelled_sets
-from kinerep.reference.smoothing import probabilities
-from kinerep.table import NONE
-from kinerep.timing import TICK_HZ
-from kinerep.trace import REPETITION, SET_END, SET_START, WINDOW
-from kinerep.training.folds import split
+from kinerep.data.datasets.sets import labelled_sets
+from kinerep.model.events import NONE, REPETITION, SET_END, SET_START, WINDOW
+from kinerep.model.ticks import TICK_HZ
+from kinerep.runtime import native
+from kinerep.runtime.native.counter import Stage, drive
+from kinerep.runtime.reference.smoothing import probabilities
+from kinerep.training.scoring.folds import split
 
 Trial = tuple[kinerep.Model, kinerep.Entry]
 

@@ -11,8 +11,8 @@ import tempfile
 import time
 
 from kinerep import load_dataset, load_model, parity
-from kinerep.firmware.boards import board_names, load_board
-from kinerep.firmware.target import open_device
+from kinerep.devices.target import open_device
+from kinerep.export.firmware.boards import board_names, load_board
 from kinerep.link.channel import BAUD
 
 

@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
-from kinerep.recordings.read import load_recording
+from kinerep.data.recordings.read import load_recording
 
 RATE_HZ = 100
 MINUTE = 60 * RATE_HZ

@@ -18,11 +18,11 @@ from pathlib import Path
 import click
 from mpremote.transport_serial import SerialTransport
 
+from kinerep.export.mpy import module
+from kinerep.export.mpy.board import architecture_of, board_files
 from kinerep.link.device import connect
 from kinerep.link.parity import parity
-from kinerep.micropython import module
-from kinerep.micropython.board import architecture_of, board_files
-from kinerep.model import load_model
+from kinerep.model.file import load_model
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.signal import resample_poly
 
 import kinerep
-from kinerep.recordings.units import PER_G
-from kinerep.running import ExerciseSet
+from kinerep.data.tables.units import PER_G
+from kinerep.runtime.running import ExerciseSet
 
 RATES_HZ = (12.5, 51.2, 100)
 

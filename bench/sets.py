@@ -16,8 +16,8 @@ import kinerep
 from bench.held_out import Trial, folds, print_delays
 from kinerep.cli.output import print_table
 from kinerep.cli.workout import print_workout_scores
-from kinerep.counting.score import score_workouts
-from kinerep.firmware.target import open_device
+from kinerep.devices.target import open_device
+from kinerep.training.scoring.workouts import score_workouts
 
 STILL_HOURS = 20
 STILL_NOISE_G = 0.01

@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 
 import kinerep
-from kinerep.recordings.dataset import IGNORE, Dataset, Entry, Span
+from kinerep.data.datasets.dataset import IGNORE, Dataset, Entry, Span
 from kinerep.studies.findings import NotApplicable
 
 Study = Callable[[str, Dataset], dict[str, Any]]

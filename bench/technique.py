@@ -16,8 +16,8 @@ import kinerep
 from bench.held_out import Trial, folds, print_delays
 from kinerep.cli.output import print_table
 from kinerep.cli.workout import print_workout_scores
-from kinerep.counting.labelled import labelled_sets
-from kinerep.counting.score import score_workouts
+from kinerep.data.datasets.sets import labelled_sets
+from kinerep.training.scoring.workouts import score_workouts
 
 
 def prescribed(trials: list[Trial]) -> list[tuple[kinerep.Entry, kinerep.Result]]:

@@ -5,9 +5,9 @@ python fuzz/run.py labels CORPUS_FOLDER -max_total_time=600 -max_len=2048
 
 from pathlib import Path
 
+from kinerep.data.datasets.label_sheet import read_sheet, sheet_text
+from kinerep.data.datasets.labels import read_labels
 from kinerep.errors import KinerepError
-from kinerep.recordings.label_sheet import read_sheet, sheet_text
-from kinerep.recordings.labels import read_labels
 
 
 def check(data: bytes, folder: Path) -> bool:

@@ -16,16 +16,16 @@ from pathlib import Path
 
 import numpy as np
 
-from kinerep import native, reference
+from kinerep.data.tables.cells import name_key
 from kinerep.errors import KinerepError
 from kinerep.export.folder import usual_rate
 from kinerep.export.header import model_header
-from kinerep.model import Model
-from kinerep.model_file import checksum, parse_model
-from kinerep.recordings.cells import name_key
-from kinerep.running import Result
-from kinerep.timing import Windows
-from kinerep.trace import count_mismatches
+from kinerep.model.file import checksum, parse_model
+from kinerep.model.model import Model
+from kinerep.model.ticks import Windows
+from kinerep.runtime import native, reference
+from kinerep.runtime.running import Result
+from kinerep.runtime.trace import count_mismatches
 from support.random_counters import with_any_counter
 from support.random_models import KINDS, random_model
 

@@ -14,9 +14,9 @@ from pathlib import Path
 import cbor2
 import numpy as np
 
+from kinerep.data.recordings.read import read_recording
+from kinerep.data.tables.table import Options
 from kinerep.errors import KinerepError
-from kinerep.recordings.read import read_recording
-from kinerep.recordings.table import Options
 
 # The first byte of an input chooses among these.
 OPTIONS = (

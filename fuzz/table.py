@@ -7,8 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from kinerep.features import EVERY_FAMILY
-from kinerep.timing import Windows
+from kinerep.model.features import EVERY_FAMILY
+from kinerep.model.ticks import Windows
 from kinerep.toolchain import STRICT_FLAGS, compile_c, library_files
 from support.random_counters import with_any_counter
 from support.random_models import KINDS, random_model

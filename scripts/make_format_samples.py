@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 import kinerep
-from kinerep import reference
-from kinerep.features import EVERY_FAMILY
-from kinerep.timing import Windows
+from kinerep.model.features import EVERY_FAMILY
+from kinerep.model.ticks import Windows
+from kinerep.runtime import reference
 from support.random_models import random_model
 from support.samples import RATE_HZ, outputs
 from support.workouts import perform, workouts

@@ -4,7 +4,7 @@ from importlib.metadata import distribution
 
 import numpy as np
 
-from kinerep.recordings.sample import SAMPLE_FILE
+from kinerep.data.datasets.sample import SAMPLE_FILE
 
 EXERCISES = {
     "PEN": "pendulum",

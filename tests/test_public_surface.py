@@ -11,11 +11,11 @@ import click
 
 import kinerep
 from kinerep.cli.main import program
-from kinerep.firmware.build import Firmware
-from kinerep.firmware.emulate import Emulation
+from kinerep.data.datasets.health import Health
+from kinerep.emulation.emulate import Emulation
+from kinerep.export.firmware.build import Firmware
 from kinerep.link.parity import Parity
-from kinerep.recordings.health import Health
-from kinerep.running import ExerciseSet, Repetition, Window
+from kinerep.runtime.running import ExerciseSet, Repetition, Window
 
 RECORD = Path(__file__).with_name("public_surface.txt")
 PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")

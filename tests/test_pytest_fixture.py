@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from kinerep.firmware.emulate import emulate
+from kinerep.emulation.emulate import emulate
 from support.devices import built_in, save_curls, tiny
 
 USERS_TEST = """

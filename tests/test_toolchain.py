@@ -11,7 +11,7 @@ import pytest
 
 from kinerep import toolchain
 from kinerep.errors import KinerepError
-from kinerep.native import library
+from kinerep.runtime.native import library
 
 ANSWER = {"answer.c": "int answer(void) { return 42; }\n"}
 

@@ -7,8 +7,8 @@ from sklearn.metrics import f1_score
 
 from bench.peers import data, ours, usual
 from bench.peers.page import Report, Target, table
+from kinerep.data.datasets.dataset import Dataset
 from kinerep.progress import track
-from kinerep.recordings.dataset import Dataset
 
 _SAID = ("raw", "smoothed", "turned")
 

@@ -14,9 +14,8 @@ FOLDER = cache_folder() / "bench"
 kept = joblib.Memory(FOLDER, verbose=0).cache
 
 _TRAINING = (
-    *("training/*.py", "counting/*.py", "counting/*.c", "native/*.py", "native/*.c"),
-    *("features.py", "model.py", "recognizer.py", "running.py", "table.py", "timing.py"),
-    *("mirroring.py", "trace.py", "export/header.py", "export/templates/model.h.jinja"),
+    *("training/**/*.py", "model/*.py", "runtime/*.py", "runtime/native/*.py"),
+    *("runtime/native/*.c", "export/header.py", "export/templates/model.h.jinja"),
 )
 
 
@@ -29,7 +28,7 @@ def our_sources(count: bool) -> str:
     """A digest of everything that a trained model depends on, with or without a counter."""
     package, codegen = Path(train.__file__).parents[1], Path(kinerep_codegen.__file__).parent
     paths = [path for pattern in _TRAINING for path in package.glob(pattern)]
-    paths = [path for path in paths if count or path.parent.name != "counting"]
+    paths = [path for path in paths if count or path.parent.name != "repetitions"]
     texts = sorted(path.read_bytes() for path in [*paths, *codegen.glob("*.py")])
     library = {name: c for name, c in library_files().items() if count or "counter" not in name}
     return joblib.hash([texts, library, versions("numpy", "scikit-learn", "ziglang")])

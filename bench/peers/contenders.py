@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from bench.peers import data, float_c, usual
 from bench.peers.cache import kept
-from kinerep import native
-from kinerep.firmware.measure import Measurement, measure
-from kinerep.firmware.profile import measure_model
-from kinerep.model import Model
-from kinerep.recordings.dataset import Dataset
-from kinerep.timing import TICK_HZ
+from kinerep.data.datasets.dataset import Dataset
+from kinerep.emulation.measure import Measurement, measure
+from kinerep.emulation.profile import measure_model
+from kinerep.model.model import Model
+from kinerep.model.ticks import TICK_HZ
+from kinerep.runtime import native
 
 Ticks = NDArray[np.int16]
 

@@ -8,12 +8,12 @@ import numpy as np
 from bench.peers import contenders, data, ours, usual
 from bench.peers.contenders import Contender, Ticks
 from bench.peers.page import Report, Target, table
-from kinerep.firmware.boards import load_board
-from kinerep.firmware.measure import Measurement
-from kinerep.model import FORMS, Model
+from kinerep.data.datasets.dataset import Dataset
+from kinerep.emulation.measure import Measurement
+from kinerep.export.firmware.boards import load_board
+from kinerep.model.model import FORMS, Model
+from kinerep.model.ticks import TICK_HZ
 from kinerep.progress import track
-from kinerep.recordings.dataset import Dataset
-from kinerep.timing import TICK_HZ
 
 M0, M4F = "M0", "M4F"
 BOARDS = {M0: "microbit", M4F: "stm32f405", "RV32": "hifive1"}

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from bench.peers import cache
-from kinerep import native
-from kinerep.recordings.dataset import Dataset, Entry, load_dataset
-from kinerep.recordings.sample import write_sample
-from kinerep.timing import Windows
-from kinerep.training.folds import split
-from kinerep.training.truth import window_truth
+from kinerep.data.datasets.dataset import Dataset, Entry, load_dataset
+from kinerep.data.datasets.sample import write_sample
+from kinerep.model.ticks import Windows
+from kinerep.runtime import native
+from kinerep.training.scoring.folds import split
+from kinerep.training.scoring.truth import window_truth
 
 SAMPLE, GYM = "sample", "gym"
 WINDOWS = Windows.from_seconds(4, 1)

@@ -9,10 +9,10 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 
 from bench.peers.data import WINDOWS
-from kinerep.features import FAMILIES, families_in
-from kinerep.mirroring import AXES, to_one_side
-from kinerep.model import Model
-from kinerep.timing import Windows
+from kinerep.model.features import FAMILIES, families_in
+from kinerep.model.mirroring import AXES, to_one_side
+from kinerep.model.model import Model
+from kinerep.model.ticks import Windows
 from kinerep_codegen.classifiers import Dense, Layer
 
 with np.errstate():  # Importing emlearn makes numpy raise on every floating-point event.

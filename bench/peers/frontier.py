@@ -13,8 +13,8 @@ from bench.peers.accuracy import macro_f1
 from bench.peers.contenders import Contender
 from bench.peers.cost import BOARDS, M0
 from bench.peers.page import Report, table
-from kinerep.pages.plots import BLUE, GREY, ORANGE
-from kinerep.recordings.dataset import Dataset
+from kinerep.data.datasets.dataset import Dataset
+from kinerep.reports.plots import BLUE, GREY, ORANGE
 
 PLOT = "accuracy-against-flash.svg"
 

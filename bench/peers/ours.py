@@ -8,9 +8,9 @@ import pandas as pd
 
 from bench.peers import data
 from bench.peers.cache import kept, our_sources
-from kinerep.model import Model
-from kinerep.recordings.dataset import Dataset, Entry
-from kinerep.training.evaluate import try_on
+from kinerep.data.datasets.dataset import Dataset, Entry
+from kinerep.model.model import Model
+from kinerep.training.scoring.evaluate import try_on
 from kinerep.training.train import train
 
 BUDGET = {"flash": "4K", "ram": "1K"}

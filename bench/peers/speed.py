@@ -21,9 +21,9 @@ from seglearn.transform import FeatureRep
 
 from bench.peers import data, usual
 from bench.peers.page import Report, Target
-from kinerep import native
-from kinerep.features import FEATURES_PER_SENSOR
-from kinerep.recordings.dataset import Dataset
+from kinerep.data.datasets.dataset import Dataset
+from kinerep.model.features import FEATURES_PER_SENSOR
+from kinerep.runtime import native
 
 _COPIES = 10
 _ABOUT = 1.2

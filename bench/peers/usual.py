@@ -14,7 +14,7 @@ from sklearn.ensemble import RandomForestClassifier
 
 from bench.peers import data
 from bench.peers.cache import kept, versions
-from kinerep.recordings.dataset import Dataset
+from kinerep.data.datasets.dataset import Dataset
 from kinerep.training.learning import smoothing_for
 
 

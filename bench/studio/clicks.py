@@ -15,9 +15,9 @@ from statistics import mean, median
 from playwright.sync_api import Page
 
 from bench.studio.browser import studio
-from kinerep.model import load_model
-from kinerep.recordings.label import CORRECT, Label
-from kinerep.recordings.labels import read_labels
+from kinerep.data.datasets.labels import read_labels
+from kinerep.data.label import CORRECT, Label
+from kinerep.model.file import load_model
 
 COUNT = """window.actions = 0;
     addEventListener("pointerdown", () => window.actions++, true);

@@ -17,9 +17,9 @@ import numpy as np
 from playwright.sync_api import Page
 
 from bench.studio.browser import studio
-from kinerep.recordings.dataset import load_dataset
-from kinerep.recordings.recording import Recording
-from kinerep.recordings.write import save_recording
+from kinerep.data.datasets.dataset import load_dataset
+from kinerep.data.recording import Recording
+from kinerep.data.recordings.write import save_recording
 
 HOUR_S = 3600
 DRAWN = """() => document.querySelector(".signal")?.getContext("2d")

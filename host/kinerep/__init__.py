@@ -10,37 +10,45 @@ from typing import Any
 _HOMES = {
     "KinerepError": "errors",
     "DeviceError": "errors",
-    "Recording": "recordings.recording",
-    "load_recording": "recordings.read",
-    "save_recording": "recordings.write",
-    "Dataset": "recordings.dataset",
-    "Entry": "recordings.dataset",
-    "Span": "recordings.dataset",
-    "load_dataset": "recordings.dataset",
-    "check_dataset": "recordings.health",
-    "Model": "model",
-    "load_model": "model",
+    "Recording": "data.recording",
+    "load_recording": "data.recordings.read",
+    "save_recording": "data.recordings.write",
+    "Dataset": "data.datasets.dataset",
+    "Entry": "data.datasets.dataset",
+    "Span": "data.datasets.dataset",
+    "load_dataset": "data.datasets.dataset",
+    "check_dataset": "data.datasets.health",
+    "Model": "model.model",
+    "load_model": "model.file",
     "train": "training.train",
-    "evaluate": "training.evaluate",
-    "personalize": "training.personalize",
-    "Result": "running",
-    "run": "running",
-    "build": "firmware.build",
-    "profile": "firmware.profile",
-    "emulate": "firmware.emulate",
+    "evaluate": "training.scoring.evaluate",
+    "personalize": "training.personal.personalize",
+    "Result": "runtime.running",
+    "run": "runtime.running",
+    "build": "export.firmware.build",
+    "profile": "emulation.profile",
+    "emulate": "emulation.emulate",
     "Device": "link.device",
     "connect": "link.device",
     "parity": "link.parity",
-    "flash": "flashing.flash",
-    "record": "live.record",
-    "monitor": "live.monitor",
-    "adherence_report": "adherence.report",
-    "read_log": "live.log",
+    "flash": "devices.flashing.flash",
+    "record": "devices.live.record",
+    "monitor": "devices.live.monitor",
+    "adherence_report": "reports.adherence.report",
+    "read_log": "devices.live.log",
     "study": "studies.study",
     "FeatureBank": "studies.bank",
 }
 
+# Methods of Model whose work is done in a module above it, which it may not import.
+_METHODS = {"save": ("model.file", "save_model"), "export": ("export.folder", "export")}
+
 __all__ = [*_HOMES]
+
+
+def _attached(method: str) -> Any:
+    home, name = _METHODS[method]
+    return getattr(import_module(f"kinerep.{home}"), name)
 
 
 def __getattr__(name: str) -> Any:

@@ -32,9 +32,10 @@ def kinerep_parity(pytestconfig: pytest.Config) -> Callable[..., Parity]:
 
     def check(model: Any, data: object, **target: Any) -> Parity:
         __tracebackhide__ = True
-        from kinerep.firmware.target import open_device
+        from kinerep.devices.target import open_device
         from kinerep.link.parity import named_recordings, parity
-        from kinerep.model import Model, load_model
+        from kinerep.model.file import load_model
+        from kinerep.model.model import Model
 
         chosen = {n: value for n in _OPTIONS if (value := pytestconfig.getoption(f"kinerep_{n}"))}
         if "port" in chosen or "board" in chosen:

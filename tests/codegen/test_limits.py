@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from kinerep.probes import probe_features
+from kinerep.runtime.probes import probe_features
 from kinerep_codegen import classifiers as limits
 from kinerep_codegen.classifiers import LEAF, Dense, Layer, LimitError, Tree, Trees
 from kinerep_codegen.table import pack

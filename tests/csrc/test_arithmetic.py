@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from kinerep.reference import arithmetic
+from kinerep.model import arithmetic
 from kinerep.toolchain import library_files
 from support.c_programs import build
 

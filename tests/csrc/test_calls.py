@@ -5,8 +5,8 @@ import ctypes
 import numpy as np
 import pytest
 
-from kinerep import reference
-from kinerep.trace import EVENT
+from kinerep.model.events import EVENT
+from kinerep.runtime import reference
 from support.c_programs import shared_library
 from support.random_counters import with_any_counter
 from support.random_models import KINDS, random_model

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from kinerep import native, reference
-from kinerep.features import EVERY_FAMILY, FAMILIES
-from kinerep.timing import Windows
+from kinerep.model.features import EVERY_FAMILY, FAMILIES
+from kinerep.model.ticks import Windows
+from kinerep.runtime import native, reference
 from kinerep_codegen.classifiers import LEAF, Tree, Trees
 from support.c_programs import assert_same, replay
 from support.random_counters import with_any_counter

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 import pytest
 
-from kinerep import native
-from kinerep.features import FAMILIES, columns_of
-from kinerep.timing import Windows
+from kinerep.model.features import FAMILIES, columns_of
+from kinerep.model.ticks import Windows
+from kinerep.runtime import native
 
 # The greatest error in a feature's own units. A ratio of one is 256; a doubling is 64 or 128.
 USUAL_BOUND = 8

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from kinerep import native, reference
-from kinerep.trace import count_mismatches
+from kinerep.runtime import native, reference
+from kinerep.runtime.trace import count_mismatches
 from support.random_models import random_model
 
 

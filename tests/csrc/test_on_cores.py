@@ -5,13 +5,13 @@ from functools import cache
 import numpy as np
 import pytest
 
-from kinerep import reference
+from kinerep.emulation.measure import measure
 from kinerep.export.header import model_header
-from kinerep.features import EVERY_FAMILY
-from kinerep.firmware.measure import measure
-from kinerep.timing import Windows
+from kinerep.model.events import WINDOW
+from kinerep.model.features import EVERY_FAMILY
+from kinerep.model.ticks import Windows
+from kinerep.runtime import reference
 from kinerep.toolchain import library_files
-from kinerep.trace import WINDOW
 from support.c_programs import build
 from support.random_models import random_model
 from support.streams import harsh_signal

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from kinerep.export.header import model_header
-from kinerep.model import FORMS
+from kinerep.model.model import FORMS
 from kinerep.toolchain import library_files
 from support.c_programs import build, library_object, output_of
 from support.random_counters import with_any_counter

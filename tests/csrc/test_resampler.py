@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from kinerep import native
+from kinerep.runtime import native
 from support.streams import CHIP_RATES
 
 RATES = (*CHIP_RATES, 400, 1666.667)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from kinerep.table import HEAD_BYTES, TABLE_VERSION, table_parts
+from kinerep.model.table import HEAD_BYTES, TABLE_VERSION, table_parts
 from kinerep_codegen.classifiers import MAX_DEPTH
 from support.c_programs import output_of, replay, shared_library
 from support.random_counters import with_any_counter

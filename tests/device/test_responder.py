@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from kinerep import reference
 from kinerep.link.parity import parity
+from kinerep.runtime import reference
 from kinerep.toolchain import STRICT_FLAGS, source_folder
 from kinerep_codegen.classifiers import Dense, Layer
 from support.devices import built_in, running, wander

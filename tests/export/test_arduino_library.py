@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from kinerep import native
-from kinerep.trace import count_mismatches
+from kinerep.runtime import native
+from kinerep.runtime.trace import count_mismatches
 from support.examples import movement, on_serial_port, printed_for, window_labels
 from support.random_models import random_model
 from support.tools import need

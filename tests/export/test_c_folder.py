@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from kinerep import KinerepError, reference
+from kinerep import KinerepError
 from kinerep.cli.main import program
+from kinerep.runtime import reference
 from support.c_programs import output_of
 from support.random_counters import with_any_counter
 from support.random_models import random_model

@@ -7,10 +7,10 @@ from functools import cache
 import pytest
 from elftools.elf.elffile import ELFFile
 
-from kinerep import reference
 from kinerep.export.header import model_header
-from kinerep.features import EVERY_FAMILY, FAMILIES, mask_of
-from kinerep.model import FORMS
+from kinerep.model.features import EVERY_FAMILY, FAMILIES, mask_of
+from kinerep.model.model import FORMS
+from kinerep.runtime import reference
 from kinerep.toolchain import compile_c, library_files
 from support.c_programs import (
     RECORDS,

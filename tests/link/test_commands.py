@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from kinerep.cli.main import program
-from kinerep.firmware.emulate import emulate
+from kinerep.emulation.emulate import emulate
 from kinerep.link.device import connect
 from support.devices import BOARDS, built_in, save_curls, tiny
 from support.random_models import random_model

@@ -8,8 +8,8 @@ from contextlib import closing
 
 import pytest
 
+from kinerep.emulation.emulate import emulate
 from kinerep.errors import DeviceError
-from kinerep.firmware.emulate import emulate
 from kinerep.link.channel import Channel
 from kinerep.link.device import connect
 from kinerep.link.frames import REPLY, Frame, Kind, Status, encode_frame, split_frames

@@ -7,12 +7,12 @@ from functools import cache
 import numpy as np
 import pytest
 
-from kinerep import reference
-from kinerep.firmware import build
-from kinerep.firmware.target import open_device
+from kinerep.devices.target import open_device
+from kinerep.export.firmware import build
 from kinerep.link.parity import parity
-from kinerep.running import run
-from kinerep.trace import WINDOW
+from kinerep.model.events import WINDOW
+from kinerep.runtime import reference
+from kinerep.runtime.running import run
 from kinerep.training.train import train
 from kinerep_codegen.classifiers import Dense
 from support.devices import BOARDS, QEMU, built_in, wander

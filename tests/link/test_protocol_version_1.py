@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import serial
 
-from kinerep.firmware.emulate import emulate
+from kinerep.emulation.emulate import emulate
 from kinerep.link.device import connect
 from kinerep.link.frames import Kind, encode_frame, split_frames
 from kinerep.link.live import LiveEvent, Sample

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from kinerep import KinerepError, load_model
-from kinerep.model_file import MAX_BYTES, VERSION, checksum
+from kinerep.model.file import MAX_BYTES, VERSION, checksum
 from support.random_counters import with_any_counter
 from support.random_models import KINDS, random_model
 

@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 
 import kinerep
-from kinerep import model_file, reference, table
+from kinerep.model import file as model_file
+from kinerep.model import table
+from kinerep.runtime import reference
 from support.c_programs import replay
 from support.samples import RATE_HZ, outputs
 from support.workouts import workouts

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from kinerep.recordings.dataset import Dataset, Entry, Span
-from kinerep.recordings.recording import Recording
+from kinerep.data.datasets.dataset import Dataset, Entry, Span
+from kinerep.data.recording import Recording
 from kinerep.studies.signals import at_rate, channel_of, cut_windows
 from kinerep.studies.windows import sample_windows
 

@@ -6,9 +6,9 @@ from functools import reduce
 
 from playwright.sync_api import expect
 
-from kinerep.firmware.emulate import emulate
+from kinerep.data.datasets.dataset import load_dataset
+from kinerep.emulation.emulate import emulate
 from kinerep.link.ports import Port
-from kinerep.recordings.dataset import load_dataset
 from kinerep.studio.board import Board
 from kinerep.studio.feedback import Feedback
 from kinerep.studio.folder import Folder

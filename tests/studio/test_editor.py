@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from kinerep.recordings.labels import read_labels
+from kinerep.data.datasets.labels import read_labels
 from support.studio import make_dataset, name_fault, serving
 
 THREE = "".join(f"a.csv,ann,squat,{start},{start + 4},1,correct\n" for start in (10, 14, 18))

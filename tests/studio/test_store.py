@@ -9,12 +9,12 @@ from http.client import HTTPException
 import numpy as np
 import pytest
 
-from kinerep.counting.propose import ProposedRepetition, ProposedSet
-from kinerep.recordings.dataset import Span, load_dataset
-from kinerep.recordings.labels import read_labels
-from kinerep.recordings.recording import Recording
+from kinerep.data.datasets.dataset import Span, load_dataset
+from kinerep.data.datasets.labels import read_labels
+from kinerep.data.recording import Recording
 from kinerep.studio.folder import file_name
 from kinerep.studio.signals import plotted_samples
+from kinerep.training.repetitions.propose import ProposedRepetition, ProposedSet
 from support.studio import client_for, make_dataset, studio_process
 
 ROWS = "a.csv,ann,squat,3,27,8,correct\nb.csv,bob,lunge,3,27,8,\n"

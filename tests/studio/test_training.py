@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from kinerep.model import load_model
-from kinerep.recordings.write import save_recording
+from kinerep.data.recordings.write import save_recording
+from kinerep.model.file import load_model
 from support.studio import add_entries, client_for, make_dataset
 from support.workouts import perform
 

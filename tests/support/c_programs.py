@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from kinerep import native
+from kinerep.model.events import EVENT
+from kinerep.runtime import native
+from kinerep.runtime.trace import Trace, first_difference
 from kinerep.toolchain import STRICT_FLAGS, compile_c, library_files
-from kinerep.trace import EVENT, Trace, first_difference
 from kinerep_codegen.code import classifier_code
 from support.random_models import model_around
 from support.tools import need

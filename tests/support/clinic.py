@@ -4,9 +4,9 @@ from dataclasses import astuple, fields, replace
 
 import numpy as np
 
-from kinerep.pages.spreadsheet import csv_text
-from kinerep.recordings.dataset import IGNORE, Dataset, Span
-from kinerep.recordings.write import save_recording
+from kinerep.data.datasets.dataset import IGNORE, Dataset, Span
+from kinerep.data.recordings.write import save_recording
+from kinerep.data.tables.spreadsheet import csv_text
 from support.workouts import perform
 
 EXERCISES = ("curl", "raise", "jack")

@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 
-from kinerep import native
-from kinerep.firmware.emulate import emulate
+from kinerep.data.recording import Recording
+from kinerep.data.recordings.write import save_recording
+from kinerep.emulation.emulate import emulate
 from kinerep.link.device import connect
-from kinerep.recordings.recording import Recording
-from kinerep.recordings.write import save_recording
-from kinerep.running import run
-from kinerep.trace import first_difference
+from kinerep.runtime import native
+from kinerep.runtime.running import run
+from kinerep.runtime.trace import first_difference
 from support.random_models import random_model
 from support.signals import workout
 

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from kinerep import native
 from kinerep.link.device import connect
+from kinerep.runtime import native
 
 
 def movement(samples, sensors=1, seed=0):

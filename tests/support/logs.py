@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from kinerep.live.log import LogWriter
+from kinerep.devices.live.log import LogWriter
 
 
 def repetitions(count, seconds=3.0, degrees=60, technique="correct"):

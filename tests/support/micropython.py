@@ -6,9 +6,9 @@ import subprocess
 
 import pytest
 
+from kinerep.emulation import micropython as interpreter
 from kinerep.errors import KinerepError
-from kinerep.micropython import interpreter
-from kinerep.micropython.board import board_files
+from kinerep.export.mpy.board import board_files
 
 
 def need_micropython():

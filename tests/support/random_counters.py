@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kinerep.counting.counter import Counter, Kind, Rule, Verdict, feature_count
+from kinerep.model.counter import Counter, Kind, Rule, Verdict, feature_count
 
 
 def any_rule(rng, sensors, techniques):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from kinerep.features import EVERY_FAMILY, FEATURES_PER_SENSOR, columns_of
-from kinerep.model import Model
-from kinerep.recognizer import Recognizer
-from kinerep.timing import Windows
+from kinerep.model.features import EVERY_FAMILY, FEATURES_PER_SENSOR, columns_of
+from kinerep.model.model import Model
+from kinerep.model.recognizer import Recognizer
+from kinerep.model.ticks import Windows
 from kinerep_codegen.classifiers import LEAF, Dense, Layer, Tree, Trees
 
 KINDS = ("logistic", "network", "tree", "forest", "boosted")

@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from kinerep.recordings.dataset import Dataset, Entry, Span
-from kinerep.recordings.labels import Label, write_labels
-from kinerep.recordings.recording import Recording
-from kinerep.recordings.write import save_recording
+from kinerep.data.datasets.dataset import Dataset, Entry, Span
+from kinerep.data.datasets.labels import Label, write_labels
+from kinerep.data.recording import Recording
+from kinerep.data.recordings.write import save_recording
 
 # The axis that each turns the sensor about, how far in degrees, and its period in seconds.
 EXERCISES = {

@@ -3,8 +3,8 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from kinerep.features import EVERY_FAMILY, FAMILIES, columns_of
-from kinerep.timing import Windows
+from kinerep.model.features import EVERY_FAMILY, FAMILIES, columns_of
+from kinerep.model.ticks import Windows
 from kinerep_codegen.classifiers import MAX_FEATURES
 from support.random_counters import with_any_counter
 from support.random_models import KINDS, random_model

@@ -9,8 +9,8 @@ from dataclasses import asdict
 
 import pytest
 
-from kinerep.recordings.labels import Label, append_labels
-from kinerep.recordings.write import save_recording
+from kinerep.data.datasets.labels import Label, append_labels
+from kinerep.data.recordings.write import save_recording
 from kinerep.studio.app import create_app
 from kinerep.studio.board import Board
 from kinerep.studio.folder import Folder

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from kinerep.recordings.dataset import Dataset, Entry, Span
-from kinerep.recordings.recording import Recording
+from kinerep.data.datasets.dataset import Dataset, Entry, Span
+from kinerep.data.recording import Recording
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from functools import cache
 import pytest
 
 import kinerep
-from kinerep.features import EVERY_FAMILY, mask_of
-from kinerep.training import costs
+from kinerep.model.features import EVERY_FAMILY, mask_of
+from kinerep.training.recognition import costs
 from support.signals import small_dataset
 
 

@@ -11,7 +11,7 @@ import click
 from kinerep.cli.output import print_table
 
 if TYPE_CHECKING:
-    from kinerep.running import ExerciseSet, Result
+    from kinerep.runtime.running import ExerciseSet, Result
 
 _LEAST_RANGE_DEG = 10  # A smaller turn of gravity says little about the movement.
 

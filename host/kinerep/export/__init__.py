@@ -1,1 +1,5 @@
-"""Models as source that a firmware project can take."""
+"""From a model to source, or to a firmware image.
+
+`header` writes the model as C. `folder` puts it in one of the formats: `c`, `arduino`, `zephyr` or
+`micropython`, whose native modules `mpy` builds. `firmware` compiles it for a board.
+"""

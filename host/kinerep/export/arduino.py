@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from kinerep.export.project import project_files
 
 if TYPE_CHECKING:
-    from kinerep.model import Model
+    from kinerep.model.model import Model
 
 
 def files(model: Model, name: str, form: str, input_rate: float) -> dict[str, bytes | str]:

@@ -2,7 +2,7 @@
 
 from kinerep.export.header import model_header
 from kinerep.export.templating import render
-from kinerep.model import Model
+from kinerep.model.model import Model
 from kinerep.toolchain import library_files, source_folder
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from kinerep.atomic import write_atomically
 from kinerep.errors import KinerepError
 from kinerep.export.header import check_name
-from kinerep.model import Model
-from kinerep.timing import TICK_HZ, millihertz
+from kinerep.model.model import Model
+from kinerep.model.ticks import TICK_HZ, millihertz
 
 _log = logging.getLogger(__name__)
 

@@ -4,11 +4,12 @@ import re
 
 from kinerep.errors import KinerepError
 from kinerep.export.templating import render
-from kinerep.features import families_in, linked
-from kinerep.model import Model
-from kinerep.reference.arithmetic import log
-from kinerep.table import HEAD_BYTES, NONE, table_parts
-from kinerep.timing import millihertz
+from kinerep.model.arithmetic import log
+from kinerep.model.events import NONE
+from kinerep.model.features import families_in, linked
+from kinerep.model.model import Model
+from kinerep.model.table import HEAD_BYTES, table_parts
+from kinerep.model.ticks import millihertz
 from kinerep_codegen.c_text import byte_array, identifiers, string_literal
 from kinerep_codegen.code import classifier_code
 

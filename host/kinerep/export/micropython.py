@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from kinerep.micropython import module
-from kinerep.micropython.board import board_files, read_script
+from kinerep.export.mpy import module
+from kinerep.export.mpy.board import board_files, read_script
 from kinerep.progress import track
 
 if TYPE_CHECKING:
-    from kinerep.model import Model
+    from kinerep.model.model import Model
 
 
 def files(model: Model, name: str, form: str, input_rate: float) -> dict[str, bytes | str]:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import jinja2
 
 from kinerep.export.header import model_header
-from kinerep.timing import millihertz
+from kinerep.model.ticks import millihertz
 from kinerep.toolchain import library_files, source_folder
 
 if TYPE_CHECKING:
-    from kinerep.model import Model
+    from kinerep.model.model import Model
 
 
 def project_files(

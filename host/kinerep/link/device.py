@@ -15,10 +15,10 @@ from kinerep.link import live
 from kinerep.link.channel import BAUD, PATIENCE_S, Channel
 from kinerep.link.frames import PROTOCOL_VERSION, Kind, Status, decode_values, encode_rows
 from kinerep.link.requests import RefusalError, ask, malformed, unpack
-from kinerep.model import Model
-from kinerep.table import NONE
-from kinerep.timing import millihertz
-from kinerep.trace import Trace
+from kinerep.model.events import NONE
+from kinerep.model.model import Model
+from kinerep.model.ticks import millihertz
+from kinerep.runtime.trace import Trace
 
 logger = logging.getLogger(__name__)
 
@@ -66,6 +66,19 @@ class Device:
 
     def close(self) -> None:
         self.channel.close()
+
+    def wrong_model(self, model: Model) -> str | None:
+        """Why the device's model is not this one, if it is not."""
+        info = self.info
+        if info.model_hash == model.hash:
+            return None
+        held = "no valid model"
+        if info.model_hash is not None:
+            held = f"a different model ({info.model_hash:08x}: {', '.join(info.labels)})"
+        return (
+            f"{self.port}: the device holds {held}, not {model.hash:08x}. "
+            "Put this one on it with `kinerep push` or `kinerep flash`."
+        )
 
     def trace(
         self, samples_mg: NDArray[np.int16], rate_hz: float, *, exercise: str | None = None

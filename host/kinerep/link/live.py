@@ -11,7 +11,7 @@ from kinerep.errors import DeviceError
 from kinerep.link.channel import Channel
 from kinerep.link.frames import Frame, Kind, Status
 from kinerep.link.requests import RefusalError, ask, malformed, unpack
-from kinerep.timing import TICK_HZ
+from kinerep.model.ticks import TICK_HZ
 
 logger = logging.getLogger(__name__)
 

@@ -10,16 +10,17 @@ from xml.etree import ElementTree
 import numpy as np
 from numpy.typing import NDArray
 
-from kinerep import native, probes, reference
+from kinerep.data.datasets.dataset import OTHER, Dataset, load_dataset
+from kinerep.data.layout import is_dataset
+from kinerep.data.recording import Recording
+from kinerep.data.recordings.read import load_recording
 from kinerep.link.device import Device
-from kinerep.model import Model
+from kinerep.model.events import SET_END, WINDOW
+from kinerep.model.model import Model
+from kinerep.model.ticks import TICK_HZ
 from kinerep.progress import track
-from kinerep.recordings.dataset import OTHER, Dataset, load_dataset
-from kinerep.recordings.layout import is_dataset
-from kinerep.recordings.read import load_recording
-from kinerep.recordings.recording import Recording
-from kinerep.timing import TICK_HZ
-from kinerep.trace import SET_END, WINDOW, count_mismatches, first_difference
+from kinerep.runtime import native, probes, reference
+from kinerep.runtime.trace import count_mismatches, first_difference
 
 _REFERENCE, _HOST, _DEVICE = "the numpy reference", "the host", "the device"
 _DIFFERENCES_SHOWN = 5
@@ -104,7 +105,7 @@ def parity(model: Model, data: object, device: Device) -> Parity:
     DeviceError, and is never counted as a mismatch.
     """
     recordings = named_recordings(data)
-    if other := wrong_model(model, device):
+    if other := device.wrong_model(model):
         return Parity(device.info.board, (Case("model", "model", 0, 1, other),))
     streams = [
         (name if not first else f"{name} from {first / r.rate_hz:.1f} s", whole[first:stop], r)
@@ -139,20 +140,6 @@ def named_recordings(data: object, **reading: Any) -> Mapping[str, Recording]:
         return {entry.file: entry.recording for entry in data.entries}
     recording = load_recording(data, **reading)
     return {recording.name: recording}
-
-
-def wrong_model(model: Model, device: Device) -> str | None:
-    """Why the device's model is not this one, if it is not."""
-    info = device.info
-    if info.model_hash == model.hash:
-        return None
-    held = "no valid model"
-    if info.model_hash is not None:
-        held = f"a different model ({info.model_hash:08x}: {', '.join(info.labels)})"
-    return (
-        f"{device.port}: the device holds {held}, not {model.hash:08x}. "
-        "Put this one on it with `kinerep push` or `kinerep flash`."
-    )
 
 
 class _Checker:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from kinerep.pages.page import Table, cell
+from kinerep.reports.page import Table, cell
 from kinerep.studies.findings import Row
 
 SCORES = {"accuracy": "Accuracy", "macro_f1": "Macro F1", "subject_sd": "SD over people"}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from kinerep.errors import KinerepError
-from kinerep.pages.page import Block
+from kinerep.reports.page import Block
 from kinerep.studies.recipe import Recipe
 
 Row = dict[str, Any]

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from kinerep import native
+from kinerep.data.datasets.dataset import Dataset
+from kinerep.data.recording import Recording
 from kinerep.errors import KinerepError
-from kinerep.model import Model
-from kinerep.recordings.dataset import Dataset
-from kinerep.recordings.recording import Recording
-from kinerep.running import trace_segments
+from kinerep.model.model import Model
+from kinerep.runtime import native
+from kinerep.runtime.running import trace_segments
 from kinerep.studies.findings import NotApplicable, Row, make_row
 from kinerep.studies.recipe import Recipe
 from kinerep.studies.runner import run_tasks

@@ -8,10 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from kinerep.counting.halves import halves
-from kinerep.counting.labelled import LabelledSet, labelled_sets
-from kinerep.recordings.dataset import Dataset, Entry
-from kinerep.recordings.recording import Recording
+from kinerep.data.datasets.dataset import Dataset, Entry
+from kinerep.data.datasets.sets import LabelledSet, labelled_sets
+from kinerep.data.recording import Recording
 from kinerep.studies.bank import FeatureBank
 from kinerep.studies.classifiers import TECHNIQUE, fit_and_predict
 from kinerep.studies.runner import run_tasks
@@ -24,6 +23,7 @@ from kinerep.studies.signals import (
 )
 from kinerep.studies.verdicts import Verdicts
 from kinerep.studies.zero_velocity import zero_velocity_repetitions
+from kinerep.training.personal.halves import halves
 
 _SAMPLES = 64  # Every repetition is stretched to this length.
 

@@ -4,19 +4,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from kinerep.counting.fit import fit_counter
-from kinerep.counting.halves import halves
-from kinerep.counting.labelled import LabelledSet, labelled_sets
+from kinerep.data.datasets.dataset import Dataset
+from kinerep.data.datasets.sets import LabelledSet, labelled_sets
 from kinerep.errors import KinerepError
-from kinerep.model import Model
-from kinerep.recordings.dataset import Dataset
-from kinerep.running import Repetition, run
+from kinerep.model.model import Model
+from kinerep.runtime.running import Repetition, run
 from kinerep.studies.findings import NotApplicable
 from kinerep.studies.integer import fit_integer
 from kinerep.studies.runner import run_tasks
 from kinerep.studies.setup import Setup
 from kinerep.studies.verdicts import Verdicts
-from kinerep.training.personalize import personalize
+from kinerep.training.personal.halves import halves
+from kinerep.training.personal.personalize import personalize
+from kinerep.training.repetitions.fit import fit_counter
 
 
 class Judged(NamedTuple):

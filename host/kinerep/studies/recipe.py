@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from kinerep.recordings.dataset import Dataset
+from kinerep.data.datasets.dataset import Dataset
 
 GROUPS_FILE = "groups.csv"
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from kinerep.atomic import write_atomically
-from kinerep.pages.page import Block, Bullets, Code, Note, Section, Table, Tiles, render_page
-from kinerep.pages.spreadsheet import csv_text
+from kinerep.data.tables.spreadsheet import csv_text
+from kinerep.reports.page import Block, Bullets, Code, Note, Section, Table, Tiles, render_page
 from kinerep.studies.findings import TOLERANCE, Finding
 from kinerep.studies.kinds import KINDS
 from kinerep.studies.setup import Setup

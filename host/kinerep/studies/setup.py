@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kinerep import timing
-from kinerep.recordings.dataset import Dataset
+from kinerep.data.datasets.dataset import Dataset
+from kinerep.model import ticks as timing
 from kinerep.studies.bank import FeatureBank
 from kinerep.studies.folds import Fold
 from kinerep.studies.recipe import Recipe

@@ -11,11 +11,12 @@ from scipy.constants import g
 from scipy.signal import resample_poly
 from scipy.spatial.transform import Rotation
 
-from kinerep import native, timing
+from kinerep.data.datasets.dataset import Dataset
+from kinerep.data.recording import Recording
 from kinerep.extras import require
-from kinerep.features import FEATURES_PER_SENSOR
-from kinerep.recordings.dataset import Dataset
-from kinerep.recordings.recording import Recording
+from kinerep.model import ticks as timing
+from kinerep.model.features import FEATURES_PER_SENSOR
+from kinerep.runtime import native
 from kinerep.studies.windows import Windows, nearest_windows
 
 Array = NDArray[Any]

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from kinerep.atomic import check_writable
+from kinerep.data.datasets.dataset import Dataset, load_dataset
+from kinerep.data.datasets.health import check_dataset
 from kinerep.errors import KinerepError
-from kinerep.recordings.dataset import Dataset, load_dataset
-from kinerep.recordings.health import check_dataset
 from kinerep.studies import report
 from kinerep.studies.findings import LEAST_SKILL, Finding, NotApplicable, skill
 from kinerep.studies.folds import subject_folds

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kinerep.counting.labelled import CORRECT
+from kinerep.data.label import CORRECT
 
 
 class Verdicts(NamedTuple):

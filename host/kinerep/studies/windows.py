@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kinerep import timing
-from kinerep.recordings.dataset import IGNORE, OTHER, Dataset, Entry
+from kinerep.data.datasets.dataset import IGNORE, OTHER, Dataset, Entry
+from kinerep.model import ticks as timing
 
 _STEP_S = 1.0
 

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kinerep.data.recording import UNNAMED_SENSOR, Recording
+from kinerep.devices.live.monitor import monitor
+from kinerep.devices.live.record import record
+from kinerep.emulation.emulate import emulate
 from kinerep.errors import DeviceError, KinerepError
-from kinerep.firmware.emulate import emulate
 from kinerep.link.device import Device, connect
 from kinerep.link.ports import attached_ports
-from kinerep.live.monitor import monitor
-from kinerep.live.record import record
-from kinerep.recordings.recording import UNNAMED_SENSOR, Recording
 from kinerep.studio import models
 from kinerep.studio.catalogue import names_for
 from kinerep.studio.feedback import Feedback

@@ -7,11 +7,11 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from kinerep.adherence.sessions import log_files
+from kinerep.data.datasets.labels import read_labels
+from kinerep.data.label import CORRECT, IGNORE, OTHER, Label
+from kinerep.data.layout import find_recordings, labels_path, parts_of
 from kinerep.errors import KinerepError
-from kinerep.recordings.label import CORRECT, IGNORE, OTHER, Label
-from kinerep.recordings.labels import read_labels
-from kinerep.recordings.layout import find_recordings, labels_path, parts_of
+from kinerep.reports.adherence.sessions import log_files
 from kinerep.studio.folder import Folder
 from kinerep.studio.spans import EXERCISE, is_suggestion
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from kinerep.recordings.label import OTHER
+from kinerep.data.label import OTHER
 
 _MOST_VERDICTS = 100
 

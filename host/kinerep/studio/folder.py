@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
+from kinerep.data.datasets.dataset import Entry, load_entry
+from kinerep.data.label import Label
+from kinerep.data.layout import parts_of
+from kinerep.data.tables.cells import name_key
 from kinerep.errors import KinerepError
-from kinerep.recordings.cells import name_key
-from kinerep.recordings.dataset import Entry, load_entry
-from kinerep.recordings.label import Label
-from kinerep.recordings.layout import parts_of
 
 OWN = "_studio"
 

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from kinerep.data.label import CORRECT, OTHER
+from kinerep.data.recording import UNNAMED_SENSOR, Recording
 from kinerep.errors import KinerepError
-from kinerep.model import Model, load_model
-from kinerep.recordings.label import CORRECT, OTHER
-from kinerep.recordings.recording import UNNAMED_SENSOR, Recording
+from kinerep.model.file import load_model
+from kinerep.model.model import Model
 from kinerep.studio.catalogue import all_rows
 from kinerep.studio.figures import figures_of
 from kinerep.studio.folder import Folder

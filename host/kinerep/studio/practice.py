@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kinerep.recordings.recording import UNNAMED_SENSOR, Recording
+from kinerep.data.recording import UNNAMED_SENSOR, Recording
 
 RATE_HZ = 50.0
 REPETITIONS = 8

@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import IO, Any
 
-from kinerep.adherence.clinic import standards_of_dataset
-from kinerep.adherence.prescription import (
+from kinerep.errors import KinerepError
+from kinerep.reports.adherence.clinic import standards_of_dataset
+from kinerep.reports.adherence.prescription import (
     Prescribed,
     checked_prescription,
     read_prescription,
     write_prescription,
 )
-from kinerep.adherence.sessions import SUFFIXES, log_files, read_sessions
-from kinerep.adherence.summary import summarize
-from kinerep.errors import KinerepError
+from kinerep.reports.adherence.sessions import SUFFIXES, log_files, read_sessions
+from kinerep.reports.adherence.summary import summarize
 from kinerep.studio import models
 from kinerep.studio.folder import ConflictError, Folder, fingerprint, received, unused
 from kinerep.studio.training import labelled_dataset

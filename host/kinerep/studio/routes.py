@@ -170,7 +170,7 @@ def _board_routes(routes: Blueprint, folder: Folder, board: Board) -> None:
 def _adherence_routes(routes: Blueprint, folder: Folder) -> None:
     @routes.get("/report")
     def report() -> Response | _Json:
-        from kinerep.adherence.documents import report_csv, report_html
+        from kinerep.reports.adherence.documents import report_csv, report_html
 
         asked = _Report.model_validate(request.args.to_dict())
         summary = reports.summary_of(folder, asked.subject, asked.first, asked.last)

@@ -8,8 +8,8 @@ from contextlib import closing
 
 from waitress import create_server
 
+from kinerep.data.limits import FILE_BYTES
 from kinerep.errors import KinerepError
-from kinerep.recordings.limits import FILE_BYTES
 from kinerep.studio.app import create_app
 from kinerep.studio.board import Board
 from kinerep.studio.folder import Folder

@@ -6,12 +6,12 @@ from typing import IO
 
 import numpy as np
 
+from kinerep.data.datasets.labels import append_labels, editing_labels
+from kinerep.data.label import IGNORE, Label
+from kinerep.data.layout import find_recordings
+from kinerep.data.recording import Recording
+from kinerep.data.tables.cells import name_key, tidy_name
 from kinerep.errors import KinerepError
-from kinerep.recordings.cells import name_key, tidy_name
-from kinerep.recordings.label import IGNORE, Label
-from kinerep.recordings.labels import append_labels, editing_labels
-from kinerep.recordings.layout import find_recordings
-from kinerep.recordings.recording import Recording
 from kinerep.studio.catalogue import all_rows
 from kinerep.studio.folder import Folder, file_name, received, stamp, unused
 from kinerep.studio.spans import EXERCISE, reading_cells

@@ -10,11 +10,11 @@ from dataclasses import replace
 
 from pydantic import BaseModel, Field
 
+from kinerep.data.datasets.label_sheet import NOTHING
+from kinerep.data.datasets.labels import editing_labels
+from kinerep.data.label import IGNORE, Label
+from kinerep.data.tables.cells import name_key, number, tidy_name
 from kinerep.errors import KinerepError
-from kinerep.recordings.cells import name_key, number, tidy_name
-from kinerep.recordings.label import IGNORE, Label
-from kinerep.recordings.label_sheet import NOTHING
-from kinerep.recordings.labels import editing_labels
 from kinerep.studio.folder import ConflictError, Folder, fingerprint
 
 EXERCISE, TECHNIQUE, CERTAINTY = "suggested_exercise", "suggested_technique", "certainty"

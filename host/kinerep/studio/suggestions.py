@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from statistics import median
 
-from kinerep.adherence.prescription import exercise_key
-from kinerep.counting.propose import ProposedSet, propose
-from kinerep.model import Model
-from kinerep.recordings.label import CORRECT
-from kinerep.recordings.recording import Recording
+from kinerep.data.label import CORRECT
+from kinerep.data.recording import Recording
+from kinerep.model.model import Model
+from kinerep.reports.adherence.prescription import exercise_key
 from kinerep.studio.catalogue import names_for
 from kinerep.studio.folder import Folder
 from kinerep.studio.models import exercises_of, model_for, serves
 from kinerep.studio.signals import open_recording
 from kinerep.studio.spans import EXERCISE, EditedSpan, is_placeholder
+from kinerep.training.repetitions.propose import ProposedSet, propose
 
 _SHORT_PAUSE_S = 4.0
 

@@ -8,17 +8,17 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
+from kinerep.data.datasets.dataset import Dataset
+from kinerep.data.label import IGNORE, Label
+from kinerep.data.tables.cells import name_key
 from kinerep.errors import KinerepError
-from kinerep.model import Model
-from kinerep.recordings.cells import name_key
-from kinerep.recordings.dataset import Dataset
-from kinerep.recordings.label import IGNORE, Label
+from kinerep.model.model import Model
 from kinerep.studio.catalogue import all_rows
 from kinerep.studio.folder import Folder
 from kinerep.studio.models import describe, serves, stored_model
 from kinerep.studio.signals import liveliest_sensor
 from kinerep.studio.spans import is_suggestion
-from kinerep.training.personalize import personalize
+from kinerep.training.personal.personalize import personalize
 from kinerep.training.train import train
 
 _logger = logging.getLogger(__name__)

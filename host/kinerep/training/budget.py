@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinerep.errors import KinerepError
-from kinerep.features import Recipe, columns_of
-from kinerep.model import Model
-from kinerep.recognizer import memory_words
-from kinerep.training import costs
-from kinerep.training.choosing import WORTH_A_COSTLIER_KIND, Chooser, Design
-from kinerep.training.fitting import SIZES
+from kinerep.model.features import Recipe, columns_of
+from kinerep.model.model import Model
+from kinerep.model.recognizer import memory_words
 from kinerep.training.options import Options
+from kinerep.training.recognition import costs
+from kinerep.training.recognition.choosing import WORTH_A_COSTLIER_KIND, Chooser, Design
+from kinerep.training.recognition.fitting import SIZES
 from kinerep.training.sizing import Size, size_of
 
 _SLACK_BYTES = 96  # An estimate this far over the budget is still worth a build.

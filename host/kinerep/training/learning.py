@@ -5,17 +5,17 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from kinerep.counting.fit import fit_counter
-from kinerep.model import Model
-from kinerep.recordings.dataset import Dataset
-from kinerep.timing import Windows
+from kinerep.data.datasets.dataset import Dataset
+from kinerep.model.model import Model
+from kinerep.model.ticks import Windows
 from kinerep.training.budget import Search
-from kinerep.training.choosing import Chooser, Design
-from kinerep.training.examples import Examples
 from kinerep.training.options import Options
-from kinerep.training.rehearsal import summarise_rows
+from kinerep.training.recognition.choosing import Chooser, Design
+from kinerep.training.recognition.examples import Examples
+from kinerep.training.recognition.rehearsal import summarise_rows
+from kinerep.training.repetitions.fit import fit_counter
+from kinerep.training.scoring.truth import class_changes
 from kinerep.training.sizing import size_of, trial_ticks
-from kinerep.training.truth import class_changes
 from kinerep_codegen.table import pack
 
 # Code takes five to ten times the flash of a table. Past this size that is rarely wanted.

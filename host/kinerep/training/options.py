@@ -4,18 +4,18 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from kinerep.counting.technique import check_pca
+from kinerep.data.datasets.dataset import OTHER, Dataset
+from kinerep.data.tables.cells import name_key
 from kinerep.errors import KinerepError
 from kinerep.extras import require
-from kinerep.features import EVERY_FAMILY, FAMILIES, columns_of, mask_of
-from kinerep.mirroring import AXES
-from kinerep.model import MAX_NAME_BYTES
-from kinerep.recognizer import MAX_SENSORS
-from kinerep.recordings.cells import name_key
-from kinerep.recordings.dataset import OTHER, Dataset
-from kinerep.timing import millihertz
-from kinerep.training.choosing import AUTO_KINDS
-from kinerep.training.fitting import KINDS
+from kinerep.model.contents import MAX_NAME_BYTES
+from kinerep.model.features import EVERY_FAMILY, FAMILIES, columns_of, mask_of
+from kinerep.model.mirroring import AXES
+from kinerep.model.recognizer import MAX_SENSORS
+from kinerep.model.ticks import millihertz
+from kinerep.training.recognition.choosing import AUTO_KINDS
+from kinerep.training.recognition.fitting import KINDS
+from kinerep.training.repetitions.technique import check_pca
 from kinerep_codegen.classifiers import MAX_CLASSES, MAX_FEATURES
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from kinerep import native
-from kinerep.firmware.profile import measure_model
-from kinerep.model import Model
-from kinerep.recordings.dataset import Dataset, Entry, Span
-from kinerep.timing import MAX_WINDOW_TICKS, TICK_HZ
+from kinerep.data.datasets.dataset import Dataset, Entry, Span
+from kinerep.emulation.profile import measure_model
+from kinerep.model.model import Model
+from kinerep.model.ticks import MAX_WINDOW_TICKS, TICK_HZ
+from kinerep.runtime import native
 
 _BOARD = "microbit"
 _SPANS, _SPAN_S = 4, 25

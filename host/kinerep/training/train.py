@@ -10,18 +10,18 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from kinerep.data.datasets.dataset import OTHER, Dataset
+from kinerep.data.datasets.groups import read_groups
+from kinerep.data.datasets.health import check_dataset
 from kinerep.errors import KinerepError
-from kinerep.groups import read_groups
-from kinerep.model import Model
-from kinerep.recordings.dataset import OTHER, Dataset
-from kinerep.recordings.health import check_dataset
-from kinerep.timing import Windows
+from kinerep.model.model import Model
+from kinerep.model.ticks import Windows
 from kinerep.training import options as asked
-from kinerep.training.evaluate import as_dataset
-from kinerep.training.examples import Examples, make_examples
-from kinerep.training.folds import split
 from kinerep.training.learning import learn
-from kinerep.training.truth import rename_classes
+from kinerep.training.recognition.examples import Examples, make_examples
+from kinerep.training.scoring.evaluate import as_dataset
+from kinerep.training.scoring.folds import split
+from kinerep.training.scoring.truth import rename_classes
 from kinerep.training.validation import cross_validate
 
 _log = logging.getLogger(__name__)

@@ -10,15 +10,15 @@ import numpy as np
 from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
+from kinerep.data.datasets.dataset import Dataset, Entry
 from kinerep.errors import KinerepError
+from kinerep.model.ticks import Windows
 from kinerep.progress import track
-from kinerep.recordings.dataset import Dataset, Entry
-from kinerep.timing import Windows
-from kinerep.training.evaluate import Outcome, score, try_on
-from kinerep.training.examples import Examples
-from kinerep.training.folds import Split
 from kinerep.training.learning import learn
 from kinerep.training.options import Options
+from kinerep.training.recognition.examples import Examples
+from kinerep.training.scoring.evaluate import Outcome, score, try_on
+from kinerep.training.scoring.folds import Split
 
 _log = logging.getLogger(__name__)
 

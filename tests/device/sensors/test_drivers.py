@@ -8,7 +8,7 @@ import cffi
 import numpy as np
 import pytest
 
-from kinerep.firmware.chips.catalogue import CHIPS
+from kinerep.emulation.chips.catalogue import CHIPS
 from kinerep.toolchain import compile_for_host, source_folder
 
 NONE, SAMPLE, OVERRUN, FAULT = range(4)

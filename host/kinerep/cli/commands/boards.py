@@ -11,7 +11,7 @@ def command(folders: tuple[str, ...], as_json: bool) -> None:
 
     Each FOLDER is a board of your own to check and list too.
     """
-    from kinerep.firmware.boards import MICROPYTHON, board_names, load_board
+    from kinerep.export.firmware.boards import MICROPYTHON, board_names, load_board
     from kinerep.link.ports import attached_ports
 
     boards = [load_board(name).describe() for name in (*board_names(), *folders)]

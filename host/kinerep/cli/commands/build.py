@@ -18,8 +18,8 @@ def command(
 
     Without a MODEL the firmware can record, and take a model later with `kinerep push`.
     """
-    from kinerep.firmware.build import build
-    from kinerep.model import load_model
+    from kinerep.export.firmware.build import build
+    from kinerep.model.file import load_model
 
     model = None if model_path is None else load_model(model_path)
     firmware = build(model, board, output, form=form, cc=cc)

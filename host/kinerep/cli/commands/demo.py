@@ -10,8 +10,8 @@ from kinerep.cli.output import EXIT_CHECK_FAILED, json_option, print_json
 @json_option
 def command(output: str, as_json: bool) -> None:
     """Train, export, build and check parity on the sample data."""
+    from kinerep.cli.demo import demo
     from kinerep.cli.scores import print_headline
-    from kinerep.demo import demo
 
     done = demo(output)
     scores, cost = done.model.evaluation, done.cost

@@ -34,10 +34,10 @@ def command(
 
     The first line of output is the port. Without a MODEL the board can record, and be pushed to.
     """
-    from kinerep.firmware.emulate import emulate
-    from kinerep.firmware.terminal import pseudo_terminal
-    from kinerep.model import load_model
-    from kinerep.recordings.read import load_recording
+    from kinerep.data.recordings.read import load_recording
+    from kinerep.emulation.emulate import emulate
+    from kinerep.emulation.terminal import pseudo_terminal
+    from kinerep.model.file import load_model
 
     model = None if model_path is None else load_model(model_path)
     if replay is not None:

@@ -15,9 +15,9 @@ from kinerep.cli.reading import reading_options
 def command(model: str, dataset: str, subjects: str | None, as_json: bool, **reading: Any) -> None:
     """Score a model on labelled recordings."""
     from kinerep.cli.scores import print_scores
-    from kinerep.model import load_model
-    from kinerep.recordings.dataset import load_dataset
-    from kinerep.training.evaluate import evaluate
+    from kinerep.data.datasets.dataset import load_dataset
+    from kinerep.model.file import load_model
+    from kinerep.training.scoring.evaluate import evaluate
 
     loaded = load_model(model)
     people = None if subjects is None else subjects.split(",")

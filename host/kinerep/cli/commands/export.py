@@ -27,7 +27,7 @@ from kinerep.cli.targets import form_option
 def command(model: str, output: str, as_json: bool, **options: Any) -> None:
     """Write a model and the library as source for a firmware project."""
     from kinerep.export.folder import usual_rate
-    from kinerep.model import load_model
+    from kinerep.model.file import load_model
 
     loaded = load_model(model)
     loaded.export(output, **options)

@@ -27,8 +27,8 @@ from kinerep.cli.targets import cc_option, form_option
 @json_option
 def command(model: str, board: str, as_json: bool, **options: Any) -> None:
     """Build firmware for MODEL, write it to a board, and check that it runs."""
-    from kinerep.flashing.flash import flash
-    from kinerep.model import load_model
+    from kinerep.devices.flashing.flash import flash
+    from kinerep.model.file import load_model
 
     flashed = flash(load_model(model), board, **options)
     if as_json:

@@ -8,8 +8,8 @@ from kinerep.cli.output import json_option, print_json, print_table
 from kinerep.cli.reading import reading_options
 
 if TYPE_CHECKING:
-    from kinerep.recordings.dataset import Entry
-    from kinerep.recordings.health import Health
+    from kinerep.data.datasets.dataset import Entry
+    from kinerep.data.datasets.health import Health
 
 _log = logging.getLogger(__name__)
 
@@ -40,11 +40,11 @@ def command(
         _show_model(path, as_json)
         return
 
-    from kinerep.recordings.dataset import read_dataset
-    from kinerep.recordings.health import check_dataset
-    from kinerep.recordings.inspection import inspect_recording
-    from kinerep.recordings.layout import is_dataset
-    from kinerep.recordings.table import Options
+    from kinerep.data.datasets.dataset import read_dataset
+    from kinerep.data.datasets.health import check_dataset
+    from kinerep.data.datasets.inspection import inspect_recording
+    from kinerep.data.layout import is_dataset
+    from kinerep.data.tables.table import Options
 
     options = Options(rate, units, columns)
     health = check_dataset(read_dataset(path, options)) if is_dataset(path) else None
@@ -71,7 +71,7 @@ def _is_model(path: str) -> bool:
 
 
 def _show_model(path: str, as_json: bool) -> None:
-    from kinerep.model import load_model
+    from kinerep.model.file import load_model
 
     description = load_model(path).describe()
     if as_json:
@@ -81,7 +81,7 @@ def _show_model(path: str, as_json: bool) -> None:
 
 
 def _plot(entries: "tuple[Entry, ...]", path: str) -> None:
-    from kinerep.recordings.plot import plot_entries
+    from kinerep.reports.recording_plot import plot_entries
 
     if (drawn := plot_entries(entries, path)) < len(entries):
         _log.info(

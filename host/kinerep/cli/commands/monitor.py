@@ -20,9 +20,9 @@ from kinerep.cli.targets import baud_option
 @json_option
 def command(port: str, baud: int, as_json: bool, **options: Any) -> None:
     """Show a board's sets and repetitions as they happen, until Ctrl-C."""
+    from kinerep.devices.live.monitor import monitor
+    from kinerep.devices.live.session import assemble_session, parse_record
     from kinerep.link.device import connect
-    from kinerep.live.monitor import monitor
-    from kinerep.live.session import assemble_session, parse_record
 
     kept, label = [], None
     with (

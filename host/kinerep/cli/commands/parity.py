@@ -29,9 +29,9 @@ def command(
     PATH is a recording or a dataset. With neither --board nor --port, a microbit is emulated.
     """
     from kinerep.atomic import write_atomically
-    from kinerep.firmware.target import open_device
+    from kinerep.devices.target import open_device
     from kinerep.link.parity import named_recordings, parity
-    from kinerep.model import load_model
+    from kinerep.model.file import load_model
 
     model = load_model(model_path)
     recordings = named_recordings(path, rate=rate, units=units, columns=columns)

@@ -19,9 +19,9 @@ def command(model: str, dataset: str, output: str, as_json: bool, **options: Any
     """Adapt a model to one person's labelled repetitions, new exercises and faults included."""
     from kinerep.atomic import check_writable
     from kinerep.cli.workout import print_personal_scores
-    from kinerep.model import load_model
-    from kinerep.recordings.dataset import load_dataset
-    from kinerep.training.personalize import personalize
+    from kinerep.data.datasets.dataset import load_dataset
+    from kinerep.model.file import load_model
+    from kinerep.training.personal.personalize import personalize
 
     check_writable(output)
     base = load_model(model)

@@ -41,9 +41,9 @@ def command(
 
     The figures cover the library, the model and the compiler's runtime.
     """
-    from kinerep.firmware.profile import profile
-    from kinerep.model import load_model
-    from kinerep.recordings.read import load_recording
+    from kinerep.data.recordings.read import load_recording
+    from kinerep.emulation.profile import profile
+    from kinerep.model.file import load_model
 
     model = load_model(model_path)
     recording = load_recording(recording_path, rate=rate, units=units, columns=columns)

@@ -15,7 +15,7 @@ def command(model_path: str, port: str, baud: int, as_json: bool) -> None:
     If anything goes wrong, the power included, the board keeps the model that it had.
     """
     from kinerep.link.device import connect
-    from kinerep.model import load_model
+    from kinerep.model.file import load_model
 
     model = load_model(model_path)
     with connect(port, baud=baud) as device:

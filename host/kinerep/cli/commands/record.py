@@ -28,8 +28,8 @@ from kinerep.errors import DeviceError
 @json_option
 def command(port: str, baud: int, output: str, as_json: bool, **options: Any) -> None:
     """Save a board's accelerometer samples, until Ctrl-C."""
+    from kinerep.devices.live.record import record
     from kinerep.link.device import connect
-    from kinerep.live.record import record
 
     started = False
 

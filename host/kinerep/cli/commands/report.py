@@ -44,10 +44,10 @@ def command(
 
     Each LOG is a file from `monitor --log` or `run --json`, or a folder of them.
     """
-    from kinerep.adherence.documents import duration, percent, report_csv, report_html
-    from kinerep.adherence.report import adherence_report
-    from kinerep.adherence.sessions import log_files
     from kinerep.atomic import write_atomically
+    from kinerep.reports.adherence.documents import duration, percent, report_csv, report_html
+    from kinerep.reports.adherence.report import adherence_report
+    from kinerep.reports.adherence.sessions import log_files
 
     inputs = {
         path.resolve() for path in (*log_files(logs), prescription, groups, clinic, model) if path

@@ -26,22 +26,22 @@ def command(
 ) -> None:
     """Show what a device would say of a recording."""
     from kinerep.cli.workout import print_workout
-    from kinerep.model import load_model
-    from kinerep.recordings.read import load_recording
-    from kinerep.running import run
+    from kinerep.data.recordings.read import load_recording
+    from kinerep.model.file import load_model
+    from kinerep.runtime.running import run
 
     loaded = load_model(model)
     reading = {name: options.pop(name) for name in ("rate", "units", "columns")}
     signal = load_recording(recording, **reading)
     if options["board"] or options["port"]:
-        from kinerep.firmware.target import open_device
+        from kinerep.devices.target import open_device
 
         with open_device(loaded, **options) as device:
             result = run(loaded, signal, exercise=exercise, device=device)
     else:
         result = run(loaded, signal, exercise=exercise)
     if plot:
-        from kinerep.counting.plot import plot_workout
+        from kinerep.reports.workout_plot import plot_workout
 
         plot_workout(signal, result, plot)
     if as_json:

@@ -37,7 +37,7 @@ def command(dataset: str, output: str, report: str | None, as_json: bool, **opti
     """Train a model, and score it on people it has not seen."""
     from kinerep.atomic import check_writable
     from kinerep.cli.scores import print_frontier, print_scores
-    from kinerep.recordings.dataset import load_dataset
+    from kinerep.data.datasets.dataset import load_dataset
     from kinerep.training.train import train
 
     for path in filter(None, (output, report)):
@@ -46,7 +46,7 @@ def command(dataset: str, output: str, report: str | None, as_json: bool, **opti
     model = train(load_dataset(dataset, **reading), **options)
     model.save(output)
     if report:
-        from kinerep.pages.model_card import write_model_card
+        from kinerep.reports.model_card import write_model_card
 
         write_model_card(model, report)
     if as_json:

@@ -3,8 +3,8 @@
 from itertools import combinations
 from statistics import mean
 
-from kinerep.pages.page import Block, Note
-from kinerep.pages.plots import bar_plot
+from kinerep.reports.page import Block, Note
+from kinerep.reports.plots import bar_plot
 from kinerep.studies.display import SCORES, row_table, series_of
 from kinerep.studies.findings import TOLERANCE, Finding, Row, points
 from kinerep.studies.host import FLOATS, reference_rows

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from kinerep.pages.page import Table
+from kinerep.reports.page import Table
 from kinerep.studies.display import row_table
 from kinerep.studies.findings import Finding, first_good_enough
 from kinerep.studies.integer import integer_row

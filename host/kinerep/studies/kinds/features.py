@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from kinerep.pages.page import Block, Table, cell
-from kinerep.pages.plots import bar_plot, line_plot
+from kinerep.reports.page import Block, Table, cell
+from kinerep.reports.plots import bar_plot, line_plot
 from kinerep.studies import rankings
 from kinerep.studies.bank import FeatureBank
 from kinerep.studies.classifiers import fit_and_predict

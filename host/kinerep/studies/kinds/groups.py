@@ -6,10 +6,10 @@ import numpy as np
 from sklearn.cluster import KMeans
 from sklearn.preprocessing import normalize, scale
 
-from kinerep.groups import groups_text
-from kinerep.pages.page import Block, Table
-from kinerep.pages.plots import line_plot
-from kinerep.recordings.dataset import OTHER
+from kinerep.data.datasets.dataset import OTHER
+from kinerep.data.datasets.groups import groups_text
+from kinerep.reports.page import Block, Table
+from kinerep.reports.plots import line_plot
 from kinerep.studies.classifiers import fit_and_predict
 from kinerep.studies.display import SCORES, row_table
 from kinerep.studies.findings import (

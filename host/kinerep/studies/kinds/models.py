@@ -6,8 +6,8 @@ from statistics import mean
 
 import numpy as np
 
-from kinerep.pages.page import Block, Note
-from kinerep.pages.plots import bar_plot
+from kinerep.reports.page import Block, Note
+from kinerep.reports.plots import bar_plot
 from kinerep.studies.classifiers import CLASSIFIERS
 from kinerep.studies.convolution import convolve_and_predict
 from kinerep.studies.display import SCORES, row_table
@@ -18,7 +18,7 @@ from kinerep.studies.integer import fit_integer, integer_row
 from kinerep.studies.runner import run_tasks
 from kinerep.studies.setup import Array, Setup
 from kinerep.studies.signals import ACCELEROMETER
-from kinerep.training.fitting import KINDS
+from kinerep.training.recognition.fitting import KINDS
 
 _CNN = "convolutional network"
 _CNN_RATE_HZ = 25.0  # As in Alfakir's study. More samples would only add time.

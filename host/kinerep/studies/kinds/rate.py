@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from kinerep.pages.page import Block
-from kinerep.pages.plots import line_plot
+from kinerep.reports.page import Block
+from kinerep.reports.plots import line_plot
 from kinerep.studies.display import row_table, series_of
 from kinerep.studies.findings import Finding, NotApplicable, first_good_enough, points
 from kinerep.studies.host import reference_rows

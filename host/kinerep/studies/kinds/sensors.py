@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from kinerep.pages.page import Block
-from kinerep.pages.plots import bar_plot, line_plot
+from kinerep.reports.page import Block
+from kinerep.reports.plots import bar_plot, line_plot
 from kinerep.studies.classifiers import fit_and_predict
 from kinerep.studies.display import SCORES, row_table, series_of
 from kinerep.studies.findings import (

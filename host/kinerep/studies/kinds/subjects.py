@@ -5,8 +5,8 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
-from kinerep.pages import plots
-from kinerep.pages.page import Block, Note, Plot
+from kinerep.reports import plots
+from kinerep.reports.page import Block, Note, Plot
 from kinerep.studies.display import row_table
 from kinerep.studies.findings import Finding, NotApplicable, make_row
 from kinerep.studies.integer import model_name, predict_integer

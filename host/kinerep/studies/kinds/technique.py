@@ -4,9 +4,9 @@ from dataclasses import replace
 from itertools import combinations
 from statistics import mode
 
-from kinerep.pages.page import Block, Note, Table, cell
-from kinerep.pages.plots import bar_plot
-from kinerep.recordings.dataset import Dataset
+from kinerep.data.datasets.dataset import Dataset
+from kinerep.reports.page import Block, Note, Table, cell
+from kinerep.reports.plots import bar_plot
 from kinerep.studies.classifiers import TECHNIQUE
 from kinerep.studies.display import row_table, series_of
 from kinerep.studies.findings import (

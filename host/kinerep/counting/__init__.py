@@ -1,1 +1,0 @@
-"""Sets, repetitions and technique: what is learned, how, and how well it does."""

@@ -1,0 +1,6 @@
+"""From files to labelled recordings. Each package builds on the one before.
+
+tables: the bytes of a file, as rows and columns.
+recordings: a table, as a `Recording` with known units on an even clock.
+datasets: recordings with their labels, and what could be wrong with them.
+"""

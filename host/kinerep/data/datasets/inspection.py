@@ -1,0 +1,48 @@
+"""One recording as its dataset sees it, for `kinerep inspect`."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from kinerep.data.datasets.dataset import Entry, load_entry
+from kinerep.data.datasets.health import clipping
+from kinerep.data.datasets.labels import read_labels
+from kinerep.data.layout import labels_path, locate
+from kinerep.data.recordings.read import read_recording
+from kinerep.data.tables.table import Options
+from kinerep.errors import KinerepError
+
+_FOLDERS_ABOVE = 3
+
+
+def inspect_recording(path: str, options: Options) -> Entry:
+    """The recording at ``path``, with its labels if a labels.csv near it has any."""
+    notes = []
+    try:
+        entry = _labelled(Path(os.path.abspath(path)), options)
+    except KinerepError as error:
+        entry, notes = None, [f"Its labels were not used. {error}"]
+    entry = entry or Entry(Path(path).name, "", read_recording(path, options), ())
+    notes += [finding.message for finding in clipping(entry.recording, path)]
+    warnings = (*entry.recording.warnings, *notes)
+    return replace(entry, recording=replace(entry.recording, warnings=warnings))
+
+
+def _labelled(path: Path, options: Options) -> Entry | None:
+    for folder in path.parents[:_FOLDERS_ABOVE]:
+        if not os.path.isfile(labels_path(folder)):
+            continue
+        labels = read_labels(folder, notes=[])
+        own = {
+            file
+            for file in {label.file for label in labels}
+            if Path(os.path.abspath(locate(folder, file))) == path
+        }
+        if own:
+            # What is typed now says more than what labels.csv said before.
+            given = {name: value for name, value in vars(options).items() if value is not None}
+            rows = [
+                replace(row, extra={} if given else row.extra) for row in labels if row.file in own
+            ]
+            return load_entry(folder, rows, **given)
+    return None

@@ -1,0 +1,100 @@
+"""Data frames and arrays as a table."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from kinerep.data import limits
+from kinerep.data.recording import numbered_sensors
+from kinerep.data.tables import cells, stamps
+from kinerep.data.tables.table import PREVIEW_ROWS, NoAcceleration, Rows, Table, Wanted
+from kinerep.errors import KinerepError
+
+
+def frame_table(frame: pd.DataFrame, place: str, banner: str = "", stem: str = "") -> Table:
+    if frame.empty:
+        raise NoAcceleration(f"{place}: holds no samples.")
+    if frame.shape[1] > limits.COLUMNS:
+        raise KinerepError(
+            f"{place}: has more than {limits.COLUMNS} columns, the limit. Samples go in rows."
+        )
+    nameless = all(isinstance(name, int | np.integer) for name in frame.columns)
+    headings = [
+        "" if nameless else "_".join(map(str, name)) if isinstance(name, tuple) else str(name)
+        for name in frame.columns
+    ]
+    series = [frame.iloc[:, index] for index in range(frame.shape[1])]
+    if frame.index.nlevels == 1 and (frame.index.name or frame.index.dtype.kind in "fmM"):
+        series.append(frame.index.to_series())
+        headings.append(str(frame.index.name or "time"))
+    for index, column in enumerate(series):
+        if column.dtype.kind in "mM":
+            origin = (
+                pd.Timestamp(0, tz=column.dt.tz and "UTC")
+                if column.dtype.kind == "M"
+                else pd.Timedelta(0)
+            )
+            series[index], headings[index] = (column - origin).dt.total_seconds(), "time (s)"
+    heads = [[_text(cell) for cell in column.iloc[:PREVIEW_ROWS]] for column in series]
+
+    def read(wanted: Wanted, notes: list[str]) -> Rows:
+        columns: dict[int, NDArray] = {}
+        names: dict[str, int] = {}
+        for index in wanted.values:
+            with np.errstate(over="ignore"):
+                columns[index] = _numbers(series[index]).astype(np.float32)
+        for index in wanted.times:
+            columns[index] = _numbers(series[index])
+        for index in wanted.dates:
+            columns[index] = stamps.seconds([_text(cell) for cell in series[index]])
+        for index in wanted.names:
+            columns[index] = np.array(
+                [names.setdefault(_text(c), len(names)) for c in series[index]]
+            )
+        return Rows(columns, np.arange(1, len(frame) + 1, dtype=np.uint32), names)
+
+    preview = [list(row) for row in zip(*heads, strict=True)]
+    return Table(place, headings, preview, read, banner, "row", stem)
+
+
+def array_table(source: object, place: str) -> Table:
+    """(samples, 3), (samples, 3 * sensors) or (samples, sensors, 3), or time and then those."""
+    try:
+        array = np.asarray(source)
+        if array.dtype.names:
+            return frame_table(pd.DataFrame(array), place)
+        array = array.astype(np.float64, casting="same_kind", copy=False)
+    except (TypeError, ValueError) as error:
+        raise KinerepError(
+            f"A {type(source).__name__} of this kind is not a recording. Give a path, an array of "
+            "numbers or a data frame."
+        ) from error
+    if array.ndim == 3 and array.shape[2] == 3:
+        array = array.reshape(len(array), 3 * array.shape[1])
+    if array.ndim != 2 or not 3 <= array.shape[1] <= 3 * limits.SENSORS + 1:
+        raise KinerepError(
+            f"{place}: has the shape {array.shape}. Give one row for each sample, with x, y and z "
+            "for each sensor."
+        )
+    frame = pd.DataFrame(array, copy=False)
+    sensors, others = divmod(array.shape[1], 3)
+    names = [f"{sensor}_a{axis}" for sensor in numbered_sensors(sensors) for axis in "xyz"]
+    if not others:
+        frame.columns = names
+    elif others == 1 and (np.diff(array[:PREVIEW_ROWS, 0]) >= 0).mean() > 0.9:
+        frame.columns = ["time", *names]
+    return frame_table(frame, place)
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, int) and cell.bit_length() > 200:
+        return "inf"
+    if isinstance(cell, list | dict | tuple | set):
+        return "..."
+    return "" if cell is None or cell is pd.NA or cell != cell else str(cell).strip()
+
+
+def _numbers(column: pd.Series) -> NDArray[np.float64]:
+    if column.dtype.kind in "fiu":
+        return column.to_numpy(np.float64, na_value=np.nan, copy=True)
+    return np.array([cells.number(_text(cell)) for cell in column], np.float64)

@@ -1,0 +1,189 @@
+"""Finding the separator, the banner, the header and the first sample in the head of a text."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from kinerep.data import limits
+from kinerep.data.tables import cells, stamps
+from kinerep.data.tables.headings import PREFERENCE, parse_heading
+from kinerep.data.tables.table import PREVIEW_ROWS, NoAcceleration
+from kinerep.data.tables.units import unit_named
+from kinerep.errors import KinerepError
+
+HEAD_LINES = 2000
+
+_HEADER_MARK = re.compile(r"(?i)(#|%|;|//) ?(headers?|columns|fields)?:?")
+_DECIMAL_COMMA = re.compile(r"[-+\u2212]?\d*,\d+([eE][-+]?\d+)?")
+_THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+
+
+@dataclass(frozen=True)
+class Shape:
+    """How a delimited text is laid out."""
+
+    delimiter: str
+    comma: str  # What a comma in a number stands for: ".", "" (thousands), or "," (no number).
+    banner: str
+    headings: list[str]
+    first_line: int  # Of the samples, from 0.
+    width: int  # Cells in a usual row, not counting empty ones at its end.
+    preview: list[list[str]]
+
+
+def find_shape(lines: list[str], place: str) -> Shape:
+    """The shape of a text that begins with ``lines``."""
+    declared = cells.declared_delimiter(lines[0])
+    delimiter, width = _separator([line for line in lines if line.strip()], declared, place)
+    if width > limits.COLUMNS:
+        raise KinerepError(f"{place}: has more than {limits.COLUMNS} columns, which is the limit.")
+    if rate := _rate_in_first_rows(lines, delimiter):
+        lines = [f"Sample rate: {rate} Hz", "", *lines[2:]]
+    start = _first_sample(lines, delimiter, width)
+    above = [(i, cells.split(lines[i], delimiter)) for i in range(bool(declared), start)]
+    above = [(index, row) for index, row in above if any(row)]
+    top = _header_among([row for _, row in above], width)
+    if top is None:
+        headings, banner_end = [""] * width, start
+        while above and any(map(cells.is_number, above[-1][1])) and _is_bare(above[-1][1]):
+            start = banner_end = above.pop()[0]  # A damaged row, to be reported with the others.
+    else:
+        banner_end, headings = above[top][0], _trimmed(above[top][1])
+        if _HEADER_MARK.fullmatch(headings[0]) and len(headings) > width:
+            headings = headings[1:]
+        elif len(headings) == width - 1 and _numbered(lines[start : start + 5], delimiter):
+            headings = ["", *headings]  # R gives the rows' numbers no heading.
+        if len(headings) < width:
+            raise KinerepError(
+                f"{place}, line {start + 1}: has {width} cells under {len(headings)} headings. If "
+                "the numbers have decimal commas, export again with semicolons or decimal points; "
+                "otherwise complete the header."
+            )
+        if len(headings) > limits.COLUMNS:
+            raise KinerepError(f"{place}: has more than {limits.COLUMNS} columns, the limit.")
+        if top:
+            headings = _with_groups(headings, above[top - 1][1])
+        for index, row in above[top + 1 :]:
+            if any(cells.is_number(cell) or stamps.is_stamp(cell) for cell in row):
+                start = index
+                break
+            headings = _with_units(headings, row)
+    rows = [cells.split(line, delimiter) for line in lines[start : start + PREVIEW_ROWS]]
+    preview = [(row + [""] * len(headings))[: len(headings)] for row in rows if any(row)]
+    comma = "," if delimiter == "," else _comma_in(preview)
+    return Shape(delimiter, comma, "\n".join(lines[:banner_end]), headings, start, width, preview)
+
+
+def _trimmed(row: list[str]) -> list[str]:
+    return row[: max((index + 1 for index, cell in enumerate(row) if cell), default=0)]
+
+
+def _is_sample(row: list[str]) -> bool:
+    return sum(cells.is_number(cell) or bool(_THOUSANDS.fullmatch(cell)) for cell in row) >= 3
+
+
+def _numbered(lines: list[str], delimiter: str) -> bool:
+    return [cells.split(line, delimiter)[:1] for line in lines] == [[n] for n in "12345"]
+
+
+def _rate_in_first_rows(lines: list[str], delimiter: str) -> float | None:
+    """Empatica begins each column with the time at which it starts, and then its rate."""
+    rows = [{cells.number(cell) for cell in cells.split(line, delimiter)} for line in lines[:2]]
+    if [len(row) for row in rows] != [1, 1] or not min(rows[0]) > 1e9:
+        return None
+    return min(rows[1]) if min(rows[1]) > 0 else None
+
+
+def _is_bare(row: list[str]) -> bool:
+    return not any(re.search(r"[^\W\d_]{4}|:$", cell) for cell in row)
+
+
+def _separator(lines: list[str], declared: str | None, place: str) -> tuple[str, int]:
+    """The delimiter that gives the most rows of numbers, and the usual width of those rows."""
+    if not lines:
+        raise NoAcceleration(f"{place}: is empty. Export it again.")
+    for sample in (lines[:: -(1 + len(lines) // 16)], lines):
+        for choices in ([declared] if declared else [], cells.DELIMITERS, [cells.SPACES]):
+            widths = {
+                delimiter: [
+                    len(_trimmed(row))
+                    for line in sample
+                    if (delimiter in line or delimiter == cells.SPACES)
+                    and _is_sample(row := cells.split(line, delimiter))
+                ]
+                for delimiter in choices
+            }
+            best = max(widths, key=lambda delimiter: len(widths[delimiter]), default="")
+            if best and len(widths[best]) > (
+                len(sample) / 3 if sample is not lines or best == cells.SPACES else 0
+            ):
+                return best, Counter(widths[best]).most_common(1)[0][0]
+    raise NoAcceleration(
+        f"{place}: holds no samples. After its first line, {cells.shown(lines[0])}, kinerep needs "
+        "rows with three numbers, for x, y and z, between commas, semicolons or tabs."
+    )
+
+
+def _first_sample(lines: list[str], delimiter: str, width: int) -> int:
+    """The first row of numbers that is not a stray one in a banner."""
+    found = []
+    for index, line in enumerate(lines):
+        if not line.startswith(("#", "//")) and _is_sample(row := cells.split(line, delimiter)):
+            found.append(index)
+            following = [cells.split(line, delimiter) for line in lines[index + 1 : index + 7]]
+            following = [row for row in following if any(row)]
+            alike = sum(_is_sample(other) for other in following)
+            if len(_trimmed(row)) == width and 2 * alike >= len(following):
+                return index
+    return found[0] if found else 0
+
+
+def _header_among(rows: list[list[str]], width: int) -> int | None:
+    """The last row that names three axes, or else one that has a name for each column."""
+    for index in reversed(range(len(rows))):
+        if {parse_heading(cell).axis for cell in rows[index][: limits.COLUMNS]} >= {0, 1, 2}:
+            return index
+    for index in reversed(range(len(rows))):
+        names = [cell for cell in rows[index] if cell and not cells.is_number(cell)]
+        if len(names) >= max(3, width - 1) and not all(map(unit_named, names[1:])):
+            return index
+    return None
+
+
+def _with_units(headings: list[str], row: list[str]) -> list[str]:
+    def joined(heading: str, cell: str) -> str:
+        if cell.lower() in PREFERENCE:
+            return f"{heading} {cell}"
+        bare = cell.rstrip("*")
+        bare = bare[1:-1] if bare.startswith(("(", "[")) else bare
+        return f"{heading} ({bare})" if unit_named(bare) else heading
+
+    return [joined(h, row[i]) if i < len(row) else h for i, h in enumerate(headings)]
+
+
+def _with_groups(headings: list[str], row: list[str]) -> list[str]:
+    """Tell repeated headings apart by the names in the row above, as of merged cells."""
+    repeated = {
+        h for h, n in Counter(headings).items() if n > 1 and parse_heading(h).axis is not None
+    }
+    if not repeated or len(set(filter(None, row))) < 2:
+        return headings
+    named, group = [], ""
+    for heading, cell in zip(headings, row + [""] * len(headings), strict=False):
+        group = cell or group
+        named.append(f"{group}_{heading}" if group and heading in repeated else heading)
+    return named
+
+
+def _comma_in(preview: list[list[str]]) -> str:
+    with_comma = [
+        c for row in preview for c in row if "," in c and not re.search("[^-+\u2212\\d.,eE]", c)
+    ]
+    if with_comma and all(map(_THOUSANDS.fullmatch, with_comma)):
+        mixed = any(
+            any("," in cell for cell in column) and any(re.fullmatch(r"-?\d{3}", c) for c in column)
+            for column in zip(*preview, strict=True)
+        )
+        if mixed or any("." in cell for cell in with_comma):
+            return ""
+    return "." if any(map(_DECIMAL_COMMA.fullmatch, with_comma)) else ","

@@ -1,0 +1,147 @@
+"""The unit of acceleration: what is said of it, checked against what gravity shows."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinerep.data.tables import cells
+from kinerep.errors import KinerepError
+
+COUNTS = "counts"
+PER_G = {"g": 1.0, "m/s2": 9.80665, "mg": 1000.0}
+# These are taken only when named: gravity cannot tell them from others.
+STATED_PER_G = PER_G | {"cm/s2": 980.665, "mm/s2": 9806.65, "ft/s2": 32.174, "ug": 1e6}
+
+_SPELLINGS = {
+    "g": r"g|gs|g'?s|gforce|gn",
+    "mg": r"mg|millig|mgs",
+    "m/s2": r"m/?s(ec)?-?2|m/s/s|mps2|m/ss|м/\u04412",
+    **{f"{length}/s2": rf"{length}/?s(ec)?-?2|{length}/s/s" for length in ("cm", "mm", "ft")},
+    "ug": r"[uμ]g",
+    COUNTS: r"1/\d+g|g/\d+|counts?|lsbs?|raw|adc|nounits?|bits?|digits?|ticks?",
+    "deg/s": r"(deg(ree)?s?|°|º|d)/s(ec(ond)?)?|dps|degs",
+    "mdeg/s": r"mdps|mdeg/s",
+    "rad/s": r"rad(ian)?s?/?s(ec(ond)?)?(-1)?|rps",
+    "field": r"[umμn]t|m?gauss|localflux|a\.?u\.?|microtesla",
+    "angle": r"deg(rees?)?|°|rad",
+    "other": r"m|mm|cm|m/s|m?v|n",
+    "s": r"s|secs?|seconds?",
+    "ms": r"ms|msecs?|millis(econds?)?|millisecs?",
+    "us": r"[uμ]s|[uμ]secs?|micros(econds?)?",
+    "ns": r"ns|nsecs?|nanos(econds?)?",
+    "min": r"min|minutes?",
+}
+_UNITS = {name: re.compile(spelling) for name, spelling in _SPELLINGS.items()}
+
+_BLOCK_S = 2.0
+_MOST_BLOCKS = 4000
+
+
+def unit_named(text: str) -> str | None:
+    """kinerep's name for a unit, however it is spelled."""
+    squeezed = re.sub(
+        r"[\s^*()\[\]{}_·]|(?<=[a-z])-(?=[a-z])", "", cells.name_key(text).replace("\u2212", "-")
+    )
+    return next((name for name, unit in _UNITS.items() if unit.fullmatch(squeezed)), None)
+
+
+def per_g(units: str | float) -> float | None:
+    """How many of ``units`` make 1 g. None for counts whose scale gravity must show."""
+    text = str(units)
+    if (name := unit_named(text)) in (*STATED_PER_G, COUNTS):
+        return STATED_PER_G.get(str(name))
+    scale = cells.number(
+        re.sub(r"(?i)^(counts?|raw|lsb)[:=/ ]|(counts?|lsb)? ?(/|per) ?g$", "", text)
+    )
+    if not 1e-6 < scale < 1e12:
+        raise KinerepError(
+            f"The unit {cells.shown(text)} is not known. Give --units as g, mg, m/s2, or the "
+            "number of counts in 1 g, such as 4096."
+        )
+    return scale
+
+
+def name_of(scale: float) -> str:
+    names = (name for name, size in STATED_PER_G.items() if size == scale)
+    return next(names, f"{scale:g} counts/g")
+
+
+@dataclass(frozen=True)
+class Pull:
+    """The steady part of a signal, in its own unit. In raw acceleration it is gravity."""
+
+    size: float
+    strength: float  # The root mean square of the whole signal.
+    steadiness: float  # Its share of the whole signal: 1 at rest, near 0 for a pure oscillation.
+    surge: float  # How much the magnitude varies, over its mean: 0 for gravity that only turns.
+    whole_numbers: bool
+    offset: bool  # Every axis stays far above zero, as an unsigned converter's does.
+
+    def fits(self, scale: float) -> bool:
+        """Whether this could be 1 g. Hard exercise moves it from about 0.5 g to 2 g."""
+        lowest, highest = (0.7, 1.4) if self.steadiness > 0.97 else (0.4, 2.6)
+        # Over time the mean acceleration is gravity, so no movement lowers the strength below it.
+        strong = self.steadiness > 0.97 or self.strength > 0.8 * scale
+        return strong and self.steadiness > 0.3 and lowest < self.size / scale < highest
+
+    def is_swung(self, scale: float) -> bool:
+        """Whether this could be a limb that never stops swinging, as a wrist in jumping jacks.
+
+        That pulls outwards by up to 5 g. The strength is still less than gravity's in m/s2.
+        """
+        violent = 0.5 < self.steadiness < 0.88 and self.surge > 0.25
+        return violent and self.size > 2.5 * scale > self.strength / 3.3
+
+    def is_turned(self, scale: float) -> bool:
+        """Whether this could be a sensor that keeps turning over: unsteady, but 1 g strong."""
+        return 0.2 < self.size / scale < 1 and 0.9 < self.strength / scale < 2
+
+    def is_plainly(self, scale: float) -> bool:
+        """Whether this is 1 g, and not a movement that resembles it."""
+        return self.steadiness > 0.6 and self.size / 1.08 < scale < self.strength * 1.08
+
+
+def pull_of(values: NDArray[np.float32], rate_hz: float) -> Pull:
+    """Measure (samples, 3), by the moments of rest if there are any."""
+    length = min(len(values), max(4, round(_BLOCK_S * rate_hz)))
+    blocks = values[: len(values) // length * length].reshape(-1, length, 3)
+    sample = blocks[:: 1 + len(blocks) // _MOST_BLOCKS].astype(np.float64)
+    sample = sample[sample.any(axis=(1, 2))]  # Some loggers write zeros while they sleep.
+    if not len(sample):
+        return Pull(0.0, 0.0, 0.0, 0.0, True, False)
+    steady = np.linalg.norm(sample.mean(axis=1), axis=1)
+    whole = np.sqrt(np.einsum("ijk,ijk->i", sample, sample) / length)
+    still = whole**2 - steady**2 < (0.08 * np.median(whole)) ** 2
+    chosen = still if still.mean() >= 0.05 else slice(None)
+    size = float(np.median(steady[chosen]))
+    magnitudes = np.linalg.norm(sample[chosen], axis=2)
+    return Pull(
+        size,
+        float(np.median(whole[chosen])),
+        float(np.median(steady[chosen] / whole[chosen])),
+        float(np.median(magnitudes.std(axis=1) / magnitudes.mean(axis=1))),
+        bool((sample == np.rint(sample)).all()),
+        bool(sample.min() >= 0 and sample.mean(axis=(0, 1)).min() > 0.4 * size),
+    )
+
+
+def scale_shown(pull: Pull, *, counts: bool = False) -> float | None:
+    """The size of 1 g that gravity points to, if it points to a usual one."""
+    if pull.size <= 0 or (pull.offset and pull.whole_numbers and pull.size > 30):
+        return None
+    # Powers of two lie close together, so one must fit plainly. Gravity cannot tell 1024 from 1000.
+    powers = [2.0**bits for bits in range(5, 17) if counts or (pull.whole_numbers and bits != 10)]
+    named = [] if counts else [scale for scale in PER_G.values() if pull.fits(scale)]
+    if named and pull.steadiness < 0.85:  # Hard exercise in mg can come to 2048.
+        powers = []
+    plain = [scale for scale in named + powers if pull.is_plainly(scale)]
+    if not plain and pull.whole_numbers and pull.steadiness > 0.9:
+        named = [scale for scale in named if abs(pull.size / scale - 1) < 0.2]
+    possible = [PER_G["mg"]] if pull.whole_numbers else PER_G.values()
+    swung = [] if counts or named else [scale for scale in possible if pull.is_swung(scale)]
+    if swung:
+        return None if plain else swung[0]
+    return min(plain or named, key=lambda scale: abs(math.log(pull.size / scale)), default=None)

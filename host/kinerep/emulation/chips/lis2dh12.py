@@ -1,0 +1,65 @@
+"""ST's LIS2DH12, LIS3DH and LSM303AGR, without their FIFO, interrupts and magnetic readings."""
+
+from collections.abc import Sequence
+
+from kinerep.emulation.chips.chip import Chip, left_justified
+
+_WHO_AM_I, _CTRL_REG1, _CTRL_REG2, _CTRL_REG4, _OUT_X_L = 0x0F, 0x20, 0x21, 0x23, 0x28
+_ACT_THS = 0x3E
+_RATES_HZ = {1: 1, 2: 10, 3: 25, 4: 50, 5: 100, 6: 200, 7: 400, 9: 1344}
+
+
+class Lis2dh12(Chip):
+    address = 0x19
+    status = 0x27
+    clears_status = 0x2D
+    milli_g_per_digit: tuple[float, ...] = (1, 2, 4, 12)
+    """At twelve bits, for 2, 4, 8 and 16 g."""
+
+    @property
+    def rate_hz(self) -> float:
+        rate_hz = _RATES_HZ.get(self.registers[_CTRL_REG1] >> 4, 0)
+        dozes = self.registers[_ACT_THS] & 0x7F  # Modelled as never woken by movement.
+        return min(rate_hz, 10) if dozes else rate_hz
+
+    def reset(self) -> None:
+        self.registers[_WHO_AM_I] = 0x33
+        self.registers[_CTRL_REG1] = 0x07
+
+    def convert(self, acceleration_g: Sequence[float]) -> None:
+        first, fourth = self.registers[_CTRL_REG1], self.registers[_CTRL_REG4]
+        bits = 8 if first & 0x08 else 12 if fourth & 0x08 else 10
+        high_pass = self.registers[_CTRL_REG2] & 0x08  # Modelled as passing nothing.
+        passed = [
+            g if first >> axis & 1 and not high_pass else 0 for axis, g in enumerate(acceleration_g)
+        ]
+        digit_mg = self.milli_g_per_digit[fourth >> 4 & 3] * 2 ** (12 - bits)
+        self.registers[_OUT_X_L : _OUT_X_L + 6] = left_justified(
+            passed, 1000 / digit_mg, bits, big_endian=bool(fourth & 0x40)
+        )
+        self.registers[self.status] = 0xFF if self.registers[self.status] else 0x0F
+
+    def store(self, register: int, byte: int) -> None:
+        if 0x1E <= register <= 0x26 or 0x2E <= register <= 0x3F:
+            self.registers[register] = byte
+
+    def following(self, pointer: int) -> int:
+        return (pointer + 1) & 0xFF | 0x80 if pointer & 0x80 else pointer
+
+
+class Lsm303agr(Lis2dh12):
+    milli_g_per_digit = (0.98, 1.95, 3.9, 11.72)
+    _at_magnetometer = False
+
+    def start(self, address: int, read: bool) -> bool:
+        self._at_magnetometer = address == 0x1E
+        return super().start(self.address if self._at_magnetometer else address, read)
+
+    def load(self, register: int) -> int:
+        if self._at_magnetometer:
+            return 0x40 if register == 0x4F else 0
+        return super().load(register)
+
+    def store(self, register: int, byte: int) -> None:
+        if not self._at_magnetometer:
+            super().store(register, byte)

@@ -1,0 +1,31 @@
+"""What a modelled chip feels."""
+
+from collections.abc import Sequence
+
+from kinerep.data.recording import Recording
+from kinerep.emulation.chips.chip import Motion
+
+
+def at_rest(time_s: float) -> Sequence[float]:
+    """Lying flat."""
+    return (0.0, 0.0, 1.0)
+
+
+def replay(
+    recording: Recording, start_s: float = 0.0, loop: bool = False, sensor: str | None = None
+) -> Motion:
+    """A recording that begins at ``start_s``. The chip is still before and, unless looped, after.
+
+    Of several sensors, the first is felt unless ``sensor`` names another.
+    """
+    column = recording.sensor_indices([sensor])[0] if sensor else 0
+    samples = recording.acceleration[:, column]
+    last = len(samples) - 1
+
+    def motion(time_s: float) -> Sequence[float]:
+        position = max((time_s - start_s) * recording.rate_hz, 0.0)
+        index, fraction = divmod(position % len(samples) if loop else min(position, last), 1)
+        before, after = samples[int(index)], samples[min(int(index) + 1, last)]
+        return (before + (after - before) * fraction).tolist()
+
+    return motion

@@ -1,0 +1,95 @@
+"""kinerep's firmware for a board, with a model built in."""
+
+import io
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from intelhex import IntelHex
+
+from kinerep.atomic import write_atomically
+from kinerep.errors import KinerepError
+from kinerep.export.firmware.boards import Board, BoardLike, load_board
+from kinerep.export.firmware.image import Image, compile_image, device_files
+from kinerep.export.header import model_header
+from kinerep.model.model import Model
+from kinerep.toolchain import library_files
+
+_BODY_BYTES = 512
+_BUILT_IN = """#include "{}"
+const kr_model *const kr_built_in_model = {};
+const bool kr_built_in_table = {:d};
+"""
+
+
+@dataclass(frozen=True)
+class Firmware:
+    elf: Path
+    hex: Path
+    bin: Path
+    origin: int  # The address of the first byte of `bin`.
+    flash_bytes: int
+
+
+def build(
+    model: Model | None,
+    board: BoardLike,
+    folder: str | os.PathLike[str],
+    *,
+    form: str | None = None,
+    cc: str | None = None,
+) -> Firmware:
+    """Write firmware.elf, .hex and .bin. With no model, the board can record and be pushed to."""
+    board = load_board(board)
+    image = firmware_image(model, board, form=form, cc=cc)
+    records, text = IntelHex(), io.StringIO()
+    records.frombytes(image.flash, board.flash.origin)
+    records.write_hex_file(text)
+    return Firmware(
+        write_atomically(Path(folder, "firmware.elf"), image.path.read_bytes()),
+        write_atomically(Path(folder, "firmware.hex"), text.getvalue()),
+        write_atomically(Path(folder, "firmware.bin"), image.flash),
+        board.flash.origin,
+        len(image.flash),
+    )
+
+
+def firmware_image(
+    model: Model | None, board: Board, *, form: str | None = None, cc: str | None = None
+) -> Image:
+    files: dict[str, bytes | str] = {
+        **library_files(),
+        **device_files("kr_responder.[ch]", "sensors/*.[ch]", "firmware/*.h"),
+        **device_files("firmware/kr_main.c", "firmware/kr_live.c", "firmware/kr_slots.c"),
+        **board_files(board),
+        "built_in.c": _BUILT_IN.format("kinerep.h", "NULL", False),
+    }
+    if model is not None:
+        form = model.resolve_form(form)
+        files["model.h"] = model_header(model, name="model", form=form)
+        files["built_in.c"] = _BUILT_IN.format("model.h", "&model_model", form == "table")
+    image = compile_image(files, board, cc=cc, flags=board_flags(board))
+    spare = image.symbols["kr_memory_end"].address - image.symbols["kr_memory_start"].address
+    if model is not None and 4 * model.memory_words > spare:
+        raise KinerepError(
+            f"The model needs {4 * model.memory_words} bytes of RAM, and the {board.name} has "
+            f"{spare} to spare. Train a smaller one (`kinerep train --ram`)."
+        )
+    return image
+
+
+def board_files(board: Board) -> dict[str, bytes]:
+    return {n: path.read_bytes() for n, path in board.files().items() if n.endswith((".c", ".h"))}
+
+
+def board_flags(board: Board) -> list[str]:
+    defines = {
+        **board.defines,
+        "KR_BOARD_NAME": '"' + re.sub(r"[^A-Za-z0-9_.-]", "_", board.name) + '"',
+        "KR_BODY_BYTES": _BODY_BYTES,
+        "KR_PAGE_BYTES": board.flash.page_bytes,
+        "KR_SLOT_BYTES": board.flash.slot_bytes,
+        "KR_SLOTS_ORIGIN": board.flash.slots_origin,
+    }
+    return [f"-D{name}={value}" for name, value in defines.items()]

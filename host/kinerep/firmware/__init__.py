@@ -1,1 +1,0 @@
-"""Firmware for boards: building it, measuring it, emulating it and flashing it."""

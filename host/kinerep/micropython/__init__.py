@@ -1,1 +1,0 @@
-"""The C library as a MicroPython module, and an interpreter on this machine to run it in."""

@@ -1,0 +1,43 @@
+"""A whole model as the bytes that kr_load reads. docs/formats.md specifies them."""
+
+import struct
+import zlib
+
+from kinerep.model.contents import Contents
+from kinerep.model.events import NONE
+from kinerep_codegen.table import KIND_CODES, pack
+
+TABLE_VERSION = 1
+HEAD_BYTES = 28
+
+
+def table_parts(model: Contents) -> dict[str, bytes]:
+    """What follows the head, in order, by the field of kr_model that points to it."""
+    names = (*model.labels, *model.techniques, *model.sensors)
+    return {
+        "recipe": struct.pack(f"<{len(model.sensors)}H", *model.recognizer.recipe),
+        "classifier": pack(model.recognizer.classifier),
+        "counter": model.counter.to_bytes() if model.counter else b"",
+        "names": b"".join(name.encode() + b"\0" for name in names),
+    }
+
+
+def pack_model(model: Contents) -> bytes:
+    recognizer, parts = model.recognizer, table_parts(model)
+    body = b"".join(parts.values())
+    head = struct.pack(
+        "<I8BIHH",
+        HEAD_BYTES + len(body),
+        len(model.sensors),
+        len(model.labels),
+        len(model.techniques),
+        NONE if model.other is None else model.other,
+        recognizer.windows.hop_ticks,
+        recognizer.windows.hops,
+        recognizer.smoothing - 1,
+        KIND_CODES[model.kind] | recognizer.mirror_code << 4,
+        len(parts["classifier"]),
+        len(parts["counter"]),
+        model.peak_mg,
+    )
+    return struct.pack("<3sBI", b"KRT", TABLE_VERSION, zlib.crc32(head + body)) + head + body

@@ -1,1 +1,0 @@
-"""Reading, checking and writing recordings and datasets."""

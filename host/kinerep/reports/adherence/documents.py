@@ -1,0 +1,176 @@
+"""An adherence summary as a printable page, and as CSV."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from kinerep.data.tables.spreadsheet import csv_text
+from kinerep.reports.adherence import charts
+from kinerep.reports.adherence.clinic import CORRECT, TOLERANCE
+from kinerep.reports.page import Block, Note, Section, Table, Tiles, render_page
+
+_Row = Mapping[str, Any]
+_KINDS = {"exercise": "exercise", "posture": "posture or hold", "uncounted": "not counted"}
+_DAILY = ("sets", "repetitions", "time_s", "done")
+_QUALITIES = ("tempo_s", "range_deg", "correct", "close_to_clinic")
+
+
+def report_html(summary: _Row) -> str:
+    rows = summary["exercises"]
+    moved = [row for row in rows if row["tempo_s"] is not None]
+    sections = [
+        Section("", _overview(summary)),
+        Section("Done against prescribed", _prescribed(summary)),
+        Section("Time", _times(summary)),
+        Section("Tempo, range and technique", _qualities(summary, moved)),
+        Section("Home against clinic", _clinic(moved)),
+    ]
+    title = f"Exercise report: {summary['subject']}" if summary["subject"] else "Exercise report"
+    period = f"{summary['first_day']} to {summary['last_day']}"
+    return render_page(title, period, [section for section in sections if section.blocks])
+
+
+def report_csv(summary: _Row) -> str:
+    """A row for each day and exercise. A prescribed exercise has one on every day, done or not."""
+    first = date.fromisoformat(summary["first_day"])
+    period = [(first + timedelta(days)).isoformat() for days in range(summary["period_days"])]
+    lines = []
+    for row in summary["exercises"]:
+        days = {day["date"]: day for day in row["days"]}
+        for when in period if row["prescribed"] else days:
+            day = days.get(when, dict.fromkeys(_DAILY, 0))
+            names = [when, summary["subject"], row["exercise"], row["group"], row["kind"]]
+            lines.append(names + [day.get(key) for key in _DAILY + _QUALITIES])
+    headings = ("date", "subject", "exercise", "group", "kind", *_DAILY, *_QUALITIES)
+    return csv_text(headings, sorted(lines, key=lambda line: line[0]))
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{share:.0%}"
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60:02} min"
+    return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
+
+
+def _measure(value: float | None, pattern: str) -> str:
+    return "-" if value is None else pattern.format(value)
+
+
+def _overview(summary: _Row) -> list[Block]:
+    rows = summary["exercises"]
+    tiles = [
+        (f"{summary['active_days']} of {summary['period_days']}", "days with exercise"),
+        (f"{sum(row['repetitions'] for row in rows):,}", "repetitions"),
+        (duration(sum(row["time_s"] for row in rows)), "in exercises and postures"),
+    ]
+    if summary["adherence"] is not None:
+        tiles.insert(0, (percent(summary["adherence"]), "of the prescription done"))
+    blocks: list[Block] = [Tiles(tiles), Note(summary["notice"], warning=True)]
+    if summary["interrupted_sessions"]:
+        blocks.append(
+            f"{summary['interrupted_sessions']} of {summary['sessions']} sessions were cut off "
+            "rather than stopped, so some exercise may be missing."
+        )
+    return blocks
+
+
+def _prescribed(summary: _Row) -> list[Block]:
+    rows = [row for row in summary["exercises"] if row["prescribed"]]
+    if not rows:
+        return []
+
+    def cells(row: _Row) -> list[str]:
+        order = row["prescribed"]
+        each = order["hold_s"] or order["repetitions"]
+        due = order["days_due"] * order["sets"] * each
+        unit = " s" if order["hold_s"] else ""
+        return [
+            row["exercise"],
+            f"{order['sets']} \N{MULTIPLICATION SIGN} {each:g}{unit}, "
+            f"{order['days_per_week']} of 7 days",
+            f"{duration(row['time_s'])} of {duration(due)}"
+            if unit
+            else f"{row['repetitions']:,} of {due:,}",
+            f"{order['days_complete']} of {order['days_due']}",
+            percent(order["adherence"]),
+        ]
+
+    headings = ("Exercise", "Prescribed", "Done", "Full days", "Adherence")
+    caption = (
+        "Extra work on one day, or extra days in one week, does not raise adherence. "
+        f"Exercise without the sensor is not seen, and no day after {summary['last_day']} is due."
+    )
+    return [Table(headings, list(map(cells, rows)), 2, caption), charts.calendar(summary, rows)]
+
+
+def _times(summary: _Row) -> list[Block]:
+    rows = sorted(summary["exercises"], key=lambda row: -row["time_s"])
+    if not any(row["days"] for row in rows):
+        return ["No exercise was seen in this period."]
+    blocks: list[Block] = [
+        Table(
+            ("Exercise or posture", "Kind", "Days", "Sets", "Repetitions", "Time"),
+            [
+                (
+                    *(row["exercise"], _KINDS[row["kind"]], len(row["days"]), row["sets"] or "-"),
+                    *(row["repetitions"] or "-", duration(row["time_s"])),
+                )
+                for row in rows
+            ],
+            left=2,
+        )
+    ]
+    if summary["groups"]:
+        groups = [
+            (g["group"], ", ".join(g["exercises"]), g["repetitions"] or "-", duration(g["time_s"]))
+            for g in summary["groups"]
+        ]
+        blocks.append(Table(("Group", "Exercises", "Repetitions", "Time"), groups, left=2))
+    return blocks
+
+
+def _qualities(summary: _Row, rows: Sequence[_Row]) -> list[Block]:
+    if not rows:
+        return []
+
+    def cells(row: _Row) -> list[str]:
+        faults = [f"{name} ({n})" for name, n in row["techniques"].items() if name != CORRECT]
+        return [
+            *(row["exercise"], ", ".join(faults) or "-", percent(row["correct"])),
+            *(_measure(row["tempo_s"], "{:.1f} s"), _measure(row["range_deg"], "{:.0f}°")),
+        ]
+
+    caption = (
+        "Tempo and range are medians. Range is how far the sensor tilts, so it says little of a "
+        "movement that is level or goes straight up and down."
+    )
+    headings = ("Exercise", "Faults", "Correct", "Tempo", "Range")
+    table = Table(headings, list(map(cells, rows)), 2, caption)
+    return [table, *(charts.trends(summary, row) for row in rows)]
+
+
+def _clinic(rows: Sequence[_Row]) -> list[Block]:
+    cells = [
+        (
+            row["exercise"],
+            *(_measure(source["tempo_s"], "{:.1f} s") for source in (row, row["clinic"])),
+            *(_measure(source["range_deg"], "{:.0f}°") for source in (row, row["clinic"])),
+            row["clinic"]["repetitions"],
+            percent(row["close_to_clinic"]),
+        )
+        for row in rows
+        if row["clinic"]
+    ]
+    headings = (
+        *("Exercise", "Home tempo", "Clinic tempo", "Home range", "Clinic range"),
+        *("Clinic repetitions", "Close to clinic"),
+    )
+    caption = (
+        f"A repetition at home is close if its tempo and its range are both within {TOLERANCE:.0%} "
+        "of the median of the correct repetitions in the clinic."
+    )
+    return [Table(headings, cells, caption=caption)] if cells else []

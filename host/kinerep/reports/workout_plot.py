@@ -1,0 +1,101 @@
+"""A picture of a recording with the sets and repetitions found in it."""
+
+from __future__ import annotations
+
+import io
+import math
+import os
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from kinerep.atomic import write_atomically
+from kinerep.data.label import CORRECT
+from kinerep.data.recording import Recording
+from kinerep.errors import KinerepError
+from kinerep.reports.plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, shorten
+
+if TYPE_CHECKING:
+    from kinerep.runtime.running import ExerciseSet, Result
+
+_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
+_ROW_S = 150
+_MOST_ROWS = 12
+_MOST_POINTS = 4000  # In a row, for each axis.
+_FAULT_COLOURS = (RED, PURPLE, ORANGE, "#000000")
+_AXIS_COLOURS = ("#1b2a38", BLUE, GREY)
+
+
+def plot_workout(recording: Recording, result: Result, path: str | os.PathLike[str]) -> Path:
+    """Draw the sensor that moves most, in rows of a few minutes. The suffix gives the format."""
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in _FORMATS:
+        raise KinerepError(f"{path}: a plot's name must end in .png, .svg, .pdf or .jpg.")
+    image = io.BytesIO()
+    with (
+        matplotlib.rc_context({"text.parse_math": False, "font.size": 9}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        _figure(recording, result).savefig(image, format=kind, dpi=110)
+    return write_atomically(path, image.getvalue())
+
+
+def _figure(recording: Recording, result: Result) -> Figure:
+    rows = min(max(math.ceil(recording.duration_s / _ROW_S), 1), _MOST_ROWS)
+    row_s = max(recording.duration_s / rows, 1)
+    sensor = int(recording.acceleration.var(axis=0).sum(axis=1).argmax())
+    techniques = {rep.technique for each in result.sets for rep in each.reps}
+    faults = sorted(name for name in techniques if name not in (None, CORRECT))
+    colours = {None: SKY, CORRECT: GREEN}
+    colours |= {name: _FAULT_COLOURS[i % len(_FAULT_COLOURS)] for i, name in enumerate(faults)}
+    figure = Figure(figsize=(14, 0.8 + 1.9 * rows), layout="constrained")
+    for row, axes in enumerate(figure.subplots(rows, sharey=True, squeeze=False)[:, 0]):
+        start, end = row * row_s, (row + 1) * row_s
+        _draw_signal(axes, recording, sensor, start, end)
+        for each in result.sets:
+            if each.start < end and each.end > start:
+                _draw_set(axes, each, colours, start)
+        axes.set(xlim=(start, end), ylabel="g")
+        axes.spines[["top", "right"]].set_visible(False)
+    axes.set_xlabel("seconds")
+    keys = [
+        Patch(color=colour, label=shorten(name or "repetition").lstrip("_"))
+        for name, colour in colours.items()
+        if name in techniques
+    ]
+    figure.legend(handles=[*axes.lines, *keys], loc="outside upper right", ncols=8, frameon=False)
+    title = f"{shorten(recording.name, 60)}: {shorten(recording.sensors[sensor])}"
+    figure.suptitle(title, x=0.01, ha="left", fontweight="bold")
+    return figure
+
+
+def _draw_signal(axes: Axes, recording: Recording, sensor: int, start: float, end: float) -> None:
+    first, stop = (round(time * recording.rate_hz) for time in (start, end))
+    stop = min(stop, len(recording.acceleration))
+    samples = np.arange(first, stop, 1 + (stop - first) // _MOST_POINTS)
+    for axis, colour in enumerate(_AXIS_COLOURS):
+        values = recording.acceleration[samples, sensor, axis]
+        axes.plot(samples / recording.rate_hz, values, color=colour, lw=0.7, label="xyz"[axis])
+
+
+def _draw_set(axes: Axes, found: ExerciseSet, colours: dict[str | None, str], left: float) -> None:
+    axes.axvspan(found.start, found.end, color=GREY, alpha=0.15, lw=0)
+    above = axes.get_xaxis_transform()
+    for rep in found.reps:
+        bar, colour = [(rep.start, rep.end - rep.start)], colours[rep.technique]
+        axes.broken_barh(bar, (0.93, 0.07), transform=above, facecolor=colour, edgecolor="white")
+    amount = (
+        f"\N{MULTIPLICATION SIGN} {found.count}"
+        if found.reps
+        else f"{found.end - found.start:.0f} s"
+    )
+    axes.text(
+        max(found.start, left), 1.02, f"{shorten(found.exercise, 24)} {amount}", transform=above
+    )

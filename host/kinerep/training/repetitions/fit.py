@@ -1,0 +1,131 @@
+"""Adds counting and technique to a model that recognises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kinerep.data.datasets.dataset import OTHER, Dataset
+from kinerep.data.label import CORRECT
+from kinerep.errors import KinerepError
+from kinerep.model.counter import MAX_BYTES, Counter, Kind, Rule, Verdict
+from kinerep.model.events import NONE
+from kinerep.progress import track
+from kinerep.training.repetitions.clips import Clip, clips_by_exercise
+from kinerep.training.repetitions.periods import find_period
+from kinerep.training.repetitions.rules import Example, fit_rule, plan_history
+from kinerep.training.repetitions.technique import (
+    Measured,
+    check_pca,
+    fit_verdicts,
+    measure,
+    warn_of_few,
+)
+
+if TYPE_CHECKING:
+    from kinerep.model.model import Model
+
+
+_MOST_SETS = 80  # Of one exercise, for choosing its rule. More add time but change little.
+_MOST_TICKS = 1200  # Of a set whose repetitions nobody counted.
+
+
+def fit_counter(
+    model: Model, dataset: Dataset, *, pca: float | None = None, seed: int = 0, quiet: bool = False
+) -> Model:
+    """``model`` with a counter and techniques learned from ``dataset``.
+
+    ``pca`` is the number of components, or the share of the variance, that technique is judged
+    from. ``quiet`` holds back warnings, as in a fold of a cross-validation.
+    """
+    check_pca(pca)
+    clips = clips_by_exercise(dataset, model.sensors)
+    counter, techniques = learn(model.labels, clips, pca=pca, seed=seed, quiet=quiet)
+    return replace(model, counter=counter, techniques=techniques)
+
+
+def learn(
+    labels: Sequence[str],
+    clips: Mapping[str, Sequence[Clip]],
+    *,
+    pca: float | None = None,
+    seed: int = 0,
+    quiet: bool = False,
+) -> tuple[Counter, tuple[str, ...]]:
+    """The counter for ``labels``, and the names of its techniques."""
+    examples = {label: counted_examples(clips.get(label, ()), seed) for label in labels}
+    shift, capacity = plan_history(each for each in examples.values() if each)
+    rules = {label: Rule(Kind.NONE if label == OTHER else Kind.HOLD) for label in labels}
+    judged: dict[str, Measured] = {}
+    for label in track([label for label in labels if examples[label]], "Learning to count"):
+        named = techniques_in(clips[label])
+        rules[label] = fit_rule(examples[label], shift, capacity, judged=len(named) > 1)
+        if named:
+            measured = measure(clips[label], rules[label], shift, capacity)
+            if len(set(measured.techniques)) > 1:
+                judged[label] = measured
+            if not quiet:
+                warn_of_few(label, named | {CORRECT}, measured)
+    names = technique_names((), judged.values())
+    return assemble(shift, capacity, rules, fit_verdicts(judged, names, pca=pca, seed=seed)), names
+
+
+def technique_names(known: Sequence[str], judged: Iterable[Measured]) -> tuple[str, ...]:
+    """``correct`` and the faults. Those that are ``known`` keep their numbers."""
+    found = sorted({name for each in judged for name in each.techniques.tolist()})
+    names = tuple(dict.fromkeys([CORRECT, *known, *found])) if known or found else ()
+    if len(names) >= NONE:
+        raise KinerepError(
+            f"The labels name {len(names)} techniques, and a model holds {NONE - 1}. "
+            "Give each kind of fault one name in the technique column."
+        )
+    return names
+
+
+def assemble(
+    shift: int,
+    capacity: int,
+    rules: Mapping[str, Rule],
+    verdicts: Mapping[str, tuple[Verdict, ...]],
+) -> Counter:
+    """The counter of ``rules``, which are in the order of the labels, with new ``verdicts``."""
+    judging = (replace(r, verdicts=verdicts.get(label, r.verdicts)) for label, r in rules.items())
+    counter = Counter(shift, capacity, tuple(judging))
+    if len(counter.to_bytes()) > MAX_BYTES:
+        raise KinerepError(
+            f"Judging every technique would take {len(counter.to_bytes())} bytes, and a model "
+            f"holds {MAX_BYTES}. Use fewer sensors (--sensors) or fewer kinds of fault."
+        )
+    return counter
+
+
+def techniques_in(clips: Iterable[Clip]) -> set[str]:
+    return {part.technique for clip in clips for part in clip.labelled.parts if part.technique}
+
+
+def counted_examples(clips: Sequence[Clip], seed: int = 0) -> list[Example]:
+    """An exercise's sets with their counts, or none if it is a hold.
+
+    Without ``reps``, the period of each set stands in for its count, and an exercise is a hold
+    unless at least half of its sets repeat.
+    """
+    given = [clip for clip in clips if clip.labelled.reps is not None]
+    if given:
+        counted = _some([clip for clip in given if clip.labelled.reps], seed)
+        examples = [Example(c.ticks_mg, c.start, c.end, c.labelled.reps or 0) for c in counted]
+        return examples if 2 * sum(bool(c.labelled.reps) for c in given) >= len(given) else []
+    tried, examples = _some(clips, seed), []
+    for clip in tried:
+        end = min(clip.end, clip.start + _MOST_TICKS)
+        ticks = clip.ticks_mg if end == clip.end else clip.ticks_mg[:end]
+        if found := find_period(ticks[clip.start : end]):
+            examples.append(Example(ticks, clip.start, end, (end - clip.start) / found[0]))
+    return examples if 2 * len(examples) >= len(tried) else []
+
+
+def _some(clips: Sequence[Clip], seed: int) -> list[Clip]:
+    chosen = np.random.default_rng(seed).permutation(len(clips))[:_MOST_SETS]
+    return [clips[index] for index in sorted(chosen)]

@@ -1,0 +1,111 @@
+"""Scores a model by running the device's C on whole recordings."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinerep.data.datasets.dataset import Dataset, Entry, load_dataset
+from kinerep.data.tables.cells import name_key
+from kinerep.errors import KinerepError
+from kinerep.model.events import WINDOW
+from kinerep.model.model import Model
+from kinerep.progress import track
+from kinerep.runtime import native
+from kinerep.runtime.running import ExerciseSet, Result, trace_segments
+from kinerep.training.scoring.metrics import by_class, confusion_matrix, summarise
+from kinerep.training.scoring.truth import in_terms_of, window_truth
+from kinerep.training.scoring.workouts import score_workouts
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a model said of one recording. ``windows`` has a row for each that is scored: its true
+    class, raw label and smoothed label, as indices into ``names``, and whether it is wholly of
+    that class. ``sets`` is None if the model does not count."""
+
+    names: tuple[str, ...]
+    windows: NDArray[np.int64]
+    sets: list[ExerciseSet] | None
+
+
+def try_on(model: Model, entry: Entry) -> Outcome:
+    names = list(model.labels)
+    rows, sets = [np.zeros((0, 4), np.int64)], []
+    for offset_s, trace in trace_segments(model, entry.recording, partial(native.trace, model)):
+        sets += Result.from_events(
+            model, trace.events[trace.events["type"] != WINDOW], offset_s
+        ).sets
+        if count := len(trace.windows):
+            truth = window_truth(entry, offset_s, count, model.recognizer.windows)
+            present, true = np.unique(truth.name, return_inverse=True)
+            names += [name for name in present.tolist() if name not in names]
+            true = np.array([names.index(name) for name in present], np.int64)[true]
+            raw = trace.window_details(model)["score"].argmax(axis=1)[truth.window]
+            smoothed = trace.windows["label"][truth.window]
+            rows.append(np.column_stack([true, raw, smoothed, truth.share == 1]))
+    return Outcome(tuple(names), np.vstack(rows), sets if model.counter else None)
+
+
+def score(tried: Sequence[tuple[Entry, Outcome]]) -> dict[str, Any]:
+    """The headline figures are of smoothed labels, on windows that are wholly of one class."""
+    names = list(dict.fromkeys(name for _, outcome in tried for name in outcome.names))
+    by_subject: dict[str, list[NDArray[np.int64]]] = {}
+    for entry, outcome in tried:
+        place = np.array([names.index(name) for name in outcome.names])
+        rows = np.column_stack([place[outcome.windows[:, :3]], outcome.windows[:, 3]])
+        by_subject.setdefault(entry.subject, []).append(rows)
+
+    def matrix(parts: list[NDArray[np.int64]], column: int = 2, least: int = 1) -> NDArray[Any]:
+        rows = np.vstack(parts)
+        rows = rows[rows[:, 3] >= least]
+        return confusion_matrix(rows[:, 0], rows[:, column], len(names))
+
+    everyone = [rows for parts in by_subject.values() for rows in parts]
+    smoothed = matrix(everyone)
+    seen = np.flatnonzero(smoothed.sum(axis=0) + smoothed.sum(axis=1))
+    shown, smoothed = [names[index] for index in seen], smoothed[np.ix_(seen, seen)]
+    scores = {
+        **summarise(smoothed),
+        "raw": summarise(matrix(everyone, column=1)),
+        "with_boundaries": summarise(matrix(everyone, least=0)),
+        "classes": by_class(smoothed, shown),
+        "subjects": {name: summarise(matrix(by_subject[name])) for name in sorted(by_subject)},
+        "confusion": {"labels": shown, "matrix": smoothed.tolist()},
+    }
+    if all(outcome.sets is not None for _, outcome in tried):
+        scores["workouts"] = score_workouts([(e, Result(sets=o.sets or [])) for e, o in tried])
+    return scores
+
+
+def as_dataset(dataset: Any) -> Dataset:
+    return dataset if isinstance(dataset, Dataset) else load_dataset(dataset)
+
+
+def evaluate(model: Model, dataset: Any) -> dict[str, Any]:
+    """Score a model on a Dataset or its folder. Returns what `kinerep evaluate --json` prints."""
+    dataset = in_terms_of(as_dataset(dataset), model.labels, model.settings.get("groups") or {})
+    trained_on = {name_key(str(name)) for name in model.settings.get("subjects", ())}
+    if seen := [name for name in dataset.subjects if name_key(name) in trained_on]:
+        _log.warning(
+            f"The model was trained on {', '.join(seen)}, so these scores flatter it. "
+            "Choose other people with --subjects."
+        )
+    tried = [(entry, try_on(model, entry)) for entry in track(dataset.entries, "Scoring")]
+    if not any(outcome.windows[:, 3].any() for _, outcome in tried):
+        raise KinerepError(
+            f"{dataset.path or 'The dataset'}: no window of {model.window_s:g} s lies wholly in "
+            "one class, so there is nothing to score. Give longer recordings or spans."
+        )
+    scores = score(tried)
+    if unknown := [name for name in scores["classes"] if name not in model.labels]:
+        _log.warning(
+            f"The model has no label for {', '.join(unknown)}: those windows count as wrong."
+        )
+    return {**scores, "trained_on": seen}

@@ -1,0 +1,164 @@
+"""Scores the sets and repetitions that a model found against a dataset's labels."""
+
+from __future__ import annotations
+
+from collections import Counter as Tally
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from kinerep.data.datasets.dataset import IGNORE, Entry, Span
+from kinerep.data.datasets.sets import LabelledSet, labelled_sets, overlap
+from kinerep.data.label import CORRECT
+
+if TYPE_CHECKING:
+    from kinerep.runtime.running import ExerciseSet, Result
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    true: LabelledSet
+    found: ExerciseSet | None
+
+
+def score_workouts(workouts: Sequence[tuple[Entry, Result]]) -> dict[str, Any]:
+    """Figures for sets, counts and technique (docs/repetitions.md). A share of nothing is None."""
+    outcomes: list[_Outcome] = []
+    invented: list[ExerciseSet] = []
+    verdicts: list[tuple[str, str | None]] = []
+    for entry, result in workouts:
+        true, found = labelled_sets(entry), list(result.sets)
+        pairs = match(true, found)
+        outcomes += [
+            _Outcome(t, found[pairs[i]] if i in pairs else None) for i, t in enumerate(true)
+        ]
+        ignored = [span for span in entry.spans if span.exercise == IGNORE]
+        invented += [
+            each
+            for index, each in enumerate(found)
+            if index not in pairs.values() and not _mostly_within(each, ignored)
+        ]
+        verdicts += _verdicts(true, found)
+    hours = sum(entry.recording.duration_s for entry, _ in workouts) / 3600
+    exercises = sorted({o.true.exercise for o in outcomes} | {each.exercise for each in invented})
+    return {
+        "sets": {
+            **_sets(outcomes, len(invented)),
+            "invented_per_hour": _share(len(invented), hours),
+        },
+        "counting": _counting(outcomes),
+        "technique": _technique(verdicts, outcomes),
+        "exercises": {
+            name: {
+                "sets": _sets(own, sum(each.exercise == name for each in invented)),
+                "counting": _counting(own),
+            }
+            for name in exercises
+            for own in [[outcome for outcome in outcomes if outcome.true.exercise == name]]
+        },
+    }
+
+
+def match(true: Sequence[LabelledSet], found: Sequence[ExerciseSet]) -> dict[int, int]:
+    """Pairs, one to one, of sets that overlap by at least half of the shorter."""
+    if not true or not found:
+        return {}
+    a = np.array([(each.start, each.end) for each in true])[:, None]
+    b = np.array([(each.start, each.end) for each in found])[None]
+    shared = np.minimum(a[..., 1], b[..., 1]) - np.maximum(a[..., 0], b[..., 0])
+    shorter = np.minimum(a[..., 1] - a[..., 0], b[..., 1] - b[..., 0])
+    shared[shared < shorter / 2] = 0
+    rows, columns = linear_sum_assignment(shared, maximize=True)
+    return {int(i): int(j) for i, j in zip(rows, columns, strict=True) if shared[i, j] > 0}
+
+
+def _mostly_within(found: ExerciseSet, spans: Iterable[Span]) -> bool:
+    within = sum(max(0, overlap(found.start, found.end, s.start, s.end)) for s in spans)
+    return 2 * within >= found.end - found.start > 0
+
+
+def _verdicts(
+    true: Sequence[LabelledSet], found: Sequence[ExerciseSet]
+) -> list[tuple[str, str | None]]:
+    """The label and the verdict of each repetition that was found where there is a label."""
+    return [
+        (technique, repetition.technique)
+        for each in found
+        for labelled in true
+        if overlap(each.start, each.end, labelled.start, labelled.end) > 0
+        for repetition in each.reps
+        if (technique := labelled.technique_at(repetition.start, repetition.end))
+    ]
+
+
+def _sets(outcomes: Sequence[_Outcome], invented: int) -> dict[str, Any]:
+    named = [o.found.exercise == o.true.exercise for o in outcomes if o.found]
+    return {
+        "labelled": len(outcomes),
+        "found": len(named),
+        "invented": invented,
+        "precision": _share(len(named), len(named) + invented),
+        "recall": _share(len(named), len(outcomes)),
+        "named_right": _share(sum(named), len(named)),
+    }
+
+
+def _counting(outcomes: Sequence[_Outcome]) -> dict[str, Any] | None:
+    counts = [(o.true.reps, o.found.count) for o in outcomes if o.found and o.true.reps]
+    if not counts:
+        return None
+    true, counted = np.array(counts).T
+    error = counted - true
+    close = np.abs(error) <= 1
+    usual = int(np.bincount(true).argmax())
+    return {
+        "sets": len(counts),
+        "exact": float(np.mean(error == 0)),
+        "within_one": float(close.mean()),
+        "mean_absolute_error": float(np.abs(error).mean()),
+        "over_segmentation": float(error.clip(min=0).sum() / true.sum()),
+        "under_segmentation": float((-error).clip(min=0).sum() / true.sum()),
+        "usual_count": usual,
+        "always_usual_exact": float(np.mean(true == usual)),
+        "always_usual_within_one": float(np.mean(np.abs(true - usual) <= 1)),
+        "unusual_within_one": _share(close[true != usual].sum(), np.sum(true != usual)),
+    }
+
+
+def _technique(
+    verdicts: Sequence[tuple[str, str | None]], outcomes: Sequence[_Outcome]
+) -> dict[str, Any] | None:
+    pairs = Tally((true, said) for true, said in verdicts if said is not None)
+    if not pairs:
+        return None
+    names = sorted(
+        {name for pair in pairs for name in pair} | {CORRECT}, key=lambda n: (n != CORRECT, n)
+    )
+    confusion = np.array([[pairs[true, said] for said in names] for true in names])
+    total, right = confusion.sum(), confusion.diagonal()
+    support, said = confusion.sum(axis=1), confusion.sum(axis=0)
+    caught = confusion[1:, 1:].sum()
+    return {
+        "repetitions": int(total),
+        "labelled": sum(p.reps or 0 for o in outcomes for p in o.true.parts if p.technique),
+        "accuracy": _share(right.sum(), total),
+        "binary_accuracy": _share(right[0] + caught, total),
+        "sensitivity": _share(caught, total - support[0]),
+        "specificity": _share(right[0], support[0]),
+        "classes": {
+            name: {
+                "support": int(support[i]),
+                "sensitivity": _share(right[i], support[i]),
+                "specificity": _share(total - support[i] - said[i] + right[i], total - support[i]),
+            }
+            for i, name in enumerate(names)
+        },
+        "confusion": confusion.tolist(),
+    }
+
+
+def _share(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole else None
