@@ -44,6 +44,12 @@ typedef enum {
     KR_EVENT_SET_END = 3
 } kr_event_type;
 
+/* A mounting says which of the sensor's axes point the other way than they did in training. */
+enum { KR_FLIP_X = 1, KR_FLIP_Y = 2, KR_FLIP_Z = 4 };
+
+/* A display should stay quiet about a verdict whose confidence is below this. */
+#define KR_SURE 153
+
 typedef struct {
     uint32_t start;     /* Ticks since kr_init; wraps after 6.8 years. */
     uint32_t end;       /* One past the last tick. */
@@ -53,6 +59,9 @@ typedef struct {
     uint8_t label;      /* The exercise; in a window, after smoothing. */
     uint8_t confidence; /* In the label, 0 to 255. */
     uint8_t technique;  /* A repetition's verdict, 0 being correct; otherwise KR_NONE. */
+    uint8_t technique_confidence; /* In that verdict, 0 to 255; 255 if the model cannot say. */
+    bool familiar;                /* False if the set resembles no trained exercise. */
+    uint8_t mounting;             /* How the sensor is taken to be worn; see above. */
 } kr_event;
 
 typedef enum { KR_NAME_LABEL = 0, KR_NAME_TECHNIQUE = 1, KR_NAME_SENSOR = 2 } kr_name_kind;

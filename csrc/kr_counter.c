@@ -203,6 +203,9 @@ static KR_NOINLINE void report(const kr_tracker *tracker)
     int32_t start = counter->set_start, end = counter->frames;
     uint32_t first_tick = tracker->ticks - counter->filled - ((uint32_t)end << counter->shift);
     event->technique = KR_NONE;
+    event->technique_confidence = UINT8_MAX;
+    event->familiar = true;
+    event->mounting = 0;
     event->range_deg = 0;
     counter->details[2] = counter->details[3] = 0;
     if (!counter->announced) {

@@ -75,6 +75,9 @@ bool kr_stream_give_window(kr_tracker *tracker, kr_event *event)
     event->label = tracker->label;
     event->confidence = tracker->confidence;
     event->technique = KR_NONE;
+    event->technique_confidence = UINT8_MAX;
+    event->familiar = true;
+    event->mounting = 0;
     return true;
 }
 

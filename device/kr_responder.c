@@ -75,6 +75,12 @@ static void put_value(kr_responder *responder, uint32_t value)
     kr_responder_put(responder, zigzag, 1);
 }
 
+uint16_t kr_event_marks(const kr_event *event)
+{
+    return (uint16_t)((UINT8_MAX - event->technique_confidence) | !event->familiar << 8 |
+                      event->mounting << 9);
+}
+
 static uint32_t record_value(const kr_responder *responder, uint32_t index)
 {
     const kr_event *event = &responder->event;
@@ -87,7 +93,8 @@ static uint32_t record_value(const kr_responder *responder, uint32_t index)
     }
     const uint32_t fields[EVENT_VALUES] = {
         event->start, event->end,        event->count,     event->range_deg,
-        event->type,  event->label,      event->confidence, event->technique,
+        event->type,  event->label,      event->confidence,
+        event->technique | (uint32_t)kr_event_marks(event) << 8,
         responder->total - EVENT_VALUES,
     };
     return fields[index];

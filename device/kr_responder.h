@@ -96,6 +96,9 @@ void kr_responder_put_text(kr_responder *responder, const char *text);
 /* For extensions: the little-endian number in `bytes` bytes at `offset` of the request's body. */
 uint32_t kr_request_number(const kr_request *request, size_t offset, size_t bytes);
 
+/* For extensions: an event's last three fields, as the protocol carries them. */
+uint16_t kr_event_marks(const kr_event *event);
+
 /* For extensions: sends one frame. */
 void kr_responder_send(const kr_responder *responder, uint8_t kind, uint16_t number,
                        const uint8_t *body, size_t size);

@@ -3,7 +3,7 @@
 #include "kr_board.h"
 
 enum { SAMPLE = 0x40, EVENT = 0x41, ALIVE = 0x42 };
-enum { EVENT_BYTES = 20, SECOND_MS = 1000 };
+enum { EVENT_BYTES = 22, SECOND_MS = 1000 };
 
 /* Few chips filter before they sample, so a lower rate would alias. */
 #define DEFAULT_MILLIHERTZ 50000u
@@ -25,7 +25,8 @@ static uint8_t *put_event(uint8_t *at, uint32_t number, const kr_event *event)
     at = put(put(put(at, number, 4), event->start, 4), event->end, 4);
     at = put(put(at, event->count, 2), event->range_deg, 2);
     at = put(put(at, event->type, 1), event->label, 1);
-    return put(put(at, event->confidence, 1), event->technique, 1);
+    at = put(put(at, event->confidence, 1), event->technique, 1);
+    return put(at, kr_event_marks(event), 2);
 }
 
 static void report_events(kr_live *live)

@@ -57,7 +57,13 @@ def test_run_names_every_set_after_the_prescribed_exercise(folder):
     arguments = ("run", folder / "model.kr", folder / "today.csv", "--json", "--exercise")
     sets = json.loads(say(*arguments, "Curl").stdout)["sets"]
     assert ({each["exercise"] for each in sets}, sets[0]["count"]) == ({"curl"}, 10)
-    assert set(sets[0]["reps"][0]) == {"start", "end", "range_deg", "technique"}
+    assert set(sets[0]["reps"][0]) == {
+        "start",
+        "end",
+        "range_deg",
+        "technique",
+        "technique_confidence",
+    }
     assert "Choose from curl, plank, squat" in say(*arguments, "lunge", status=2).stderr
 
 

@@ -23,6 +23,10 @@ every_sample = pytest.mark.parametrize(
 )
 
 
+def fields_in(stored):
+    return len(stored["events"][0])
+
+
 def opened(path):
     model = kinerep.load_model(path)
     samples = np.tile(np.load(path.with_name("samples_mg.npy")), len(model.sensors))
@@ -32,14 +36,14 @@ def opened(path):
 @every_sample
 def test_a_stored_model_file_gives_its_stored_outputs(path):
     model, samples, expected = opened(path)
-    assert outputs(model, reference.trace(model, samples, RATE_HZ)) == expected
+    assert outputs(model, reference.trace(model, samples, RATE_HZ), fields_in(expected)) == expected
 
 
 @every_sample
 def test_a_stored_table_gives_its_stored_outputs(path):
     model, samples, expected = opened(path)
     trace = replay(path.with_suffix(".table").read_bytes(), samples, RATE_HZ)
-    assert outputs(model, trace) == expected
+    assert outputs(model, trace, fields_in(expected)) == expected
 
 
 def test_a_stored_model_can_still_be_scored_and_adapted():

@@ -15,7 +15,7 @@ from kinerep.link import live
 from kinerep.link.channel import BAUD, PATIENCE_S, Channel
 from kinerep.link.frames import PROTOCOL_VERSION, Kind, Status, decode_values, encode_rows
 from kinerep.link.requests import RefusalError, ask, malformed, unpack
-from kinerep.model.events import NONE
+from kinerep.model.events import NONE, from_marks
 from kinerep.model.model import Model
 from kinerep.model.ticks import millihertz
 from kinerep.runtime.trace import Trace
@@ -97,7 +97,8 @@ class Device:
             if details > len(values) or not 0 <= values[details - 1] <= len(values) - details:
                 raise malformed(self.channel)
             stop = details + values[details - 1]
-            records.append((tuple(values[at : details - 1]), values[details:stop]))
+            *fields, last = values[at : details - 1]
+            records.append(((*fields, last & 255, *from_marks(last >> 8)), values[details:stop]))
             at = stop
         try:
             return Trace.from_records(records)

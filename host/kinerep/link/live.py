@@ -11,6 +11,7 @@ from kinerep.errors import DeviceError
 from kinerep.link.channel import Channel
 from kinerep.link.frames import Frame, Kind, Status
 from kinerep.link.requests import RefusalError, ask, malformed, unpack
+from kinerep.model.events import from_marks, mounting_name
 from kinerep.model.ticks import TICK_HZ
 
 logger = logging.getLogger(__name__)
@@ -39,6 +40,9 @@ class LiveEvent:
     count: int
     range_deg: int
     technique: str | None
+    technique_confidence: float = 1.0  # From 0 to 1.
+    familiar: bool = True
+    mounting: str = "x,y,z"
 
 
 class _Session:
@@ -163,11 +167,12 @@ class EventStream(_Session):
         return events
 
     def _event(self, body: bytes) -> LiveEvent:
-        _, start, end, count, range_deg, kind, label, confidence, technique, _ = unpack(
+        _, start, end, count, range_deg, kind, label, confidence, technique, marks = unpack(
             self._channel, "<3I2H4B", body
         )
         if kind >= len(EVENT_TYPES) or label >= len(self._labels):
             raise malformed(self._channel)
+        sureness, familiar, mounting = from_marks(int.from_bytes(marks[:2], "little"))
         return LiveEvent(
             EVENT_TYPES[kind],
             self._origin_s + start / TICK_HZ,
@@ -177,6 +182,9 @@ class EventStream(_Session):
             count,
             range_deg,
             self._techniques[technique] if technique < len(self._techniques) else None,
+            sureness / 255,
+            bool(familiar),
+            mounting_name(mounting),
         )
 
     def _restart(self) -> None:

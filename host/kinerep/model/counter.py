@@ -31,7 +31,7 @@ SENSOR_FEATURES = (
 SET_DETAILS = ("period", "amplitude")
 REPETITION_DETAILS = (*SET_DETAILS, "likeness", "margin")
 
-_FIXED_STATE_BYTES = 316  # sizeof(kr_counter)
+_FIXED_STATE_BYTES = 320  # sizeof(kr_counter)
 _SUMS_BYTES = 16
 _VECTORS = ("weights", "mean", "spread")
 

@@ -12,5 +12,19 @@ EVENT = np.dtype(
         *((name, "u4") for name in ("start", "end")),
         *((name, "u2") for name in ("count", "range_deg")),
         *((name, "u1") for name in ("type", "label", "confidence", "technique")),
-    ]
+        *((name, "u1") for name in ("technique_confidence", "familiar", "mounting")),
+    ],
+    align=True,
 )
+
+SURE = 0.6  # KR_SURE: a display stays quiet about a verdict whose confidence is below this.
+
+
+def mounting_name(mounting: int) -> str:
+    """The model's axes in terms of the sensor's, such as ``x,-y,z``."""
+    return ",".join("-" * (mounting >> bit & 1) + axis for bit, axis in enumerate("xyz"))
+
+
+def from_marks(marks: int) -> tuple[int, int, int]:
+    """An event's last three fields, from the form in which the protocol carries them."""
+    return 255 - (marks & 255), 1 - (marks >> 8 & 1), marks >> 9 & 7

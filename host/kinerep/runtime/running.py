@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from kinerep.data.recording import Recording
 from kinerep.data.recordings.read import load_recording
 from kinerep.errors import DeviceError
-from kinerep.model.events import NONE, REPETITION, SET_END, SET_START, WINDOW
+from kinerep.model.events import NONE, REPETITION, SET_END, SET_START, WINDOW, mounting_name
 from kinerep.model.model import Model
 from kinerep.model.ticks import TICK_HZ
 from kinerep.runtime import native
@@ -35,23 +35,33 @@ class Window:
 
 @dataclass(frozen=True, slots=True)
 class Repetition:
-    """``technique`` is None if the model does not judge this exercise."""
+    """``technique`` is None if the model does not judge this exercise.
+
+    ``technique_confidence`` is from 0 to 1. Below 0.6 the verdict is too close to show.
+    """
 
     start: float
     end: float
     range_deg: int
     technique: str | None
+    technique_confidence: float = 1.0
 
 
 @dataclass(frozen=True, slots=True)
 class ExerciseSet:
-    """A hold or a posture has a ``count`` of 0."""
+    """A hold or a posture has a ``count`` of 0.
+
+    A set that is not ``familiar`` resembles no trained exercise, and ``exercise`` is the nearest.
+    ``mounting`` is how the sensor was found to be worn: the model's axes in terms of the sensor's.
+    """
 
     exercise: str
     start: float
     end: float
     count: int
     reps: list[Repetition]
+    familiar: bool = True
+    mounting: str = "x,y,z"
 
 
 @dataclass(frozen=True)
@@ -65,7 +75,8 @@ class Result:
     def from_events(cls, model: Model, events: NDArray[Any], offset_s: float = 0.0) -> Result:
         result = cls()
         reps: list[Repetition] = []
-        for first, stop, count, range_deg, kind, label, confidence, technique in events.tolist():
+        for first, stop, count, range_deg, kind, label, confidence, *rest in events.tolist():
+            technique, sureness, familiar, mounting = rest
             start, end = round(offset_s + first / TICK_HZ, 3), round(offset_s + stop / TICK_HZ, 3)
             if kind == WINDOW:
                 window = Window(start, end, model.labels[label], round(confidence / 255, 3))
@@ -74,9 +85,11 @@ class Result:
                 reps = []
             elif kind == REPETITION:
                 verdict = None if technique == NONE else model.techniques[technique]
-                reps.append(Repetition(start, end, range_deg, verdict))
+                reps.append(Repetition(start, end, range_deg, verdict, round(sureness / 255, 3)))
             elif kind == SET_END:
-                result.sets.append(ExerciseSet(model.labels[label], start, end, count, reps))
+                marks = (bool(familiar), mounting_name(mounting))
+                found = ExerciseSet(model.labels[label], start, end, count, reps, *marks)
+                result.sets.append(found)
         return result
 
     @classmethod

@@ -19,6 +19,7 @@ class LoggedRepetition:
     end: datetime
     range_deg: int | None
     technique: str | None
+    technique_confidence: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class LoggedSet:
     count: int
     reps: tuple[LoggedRepetition, ...] = ()
     complete: bool = True
+    familiar: bool = True
 
 
 @dataclass(frozen=True)
@@ -110,12 +112,15 @@ class _Repetition(_Lasting):
     count: _Count
     range_deg: _Count | None = None
     technique: str | None = None
+    technique_confidence: Annotated[float, Field(ge=0, le=1)] = 1.0
+    familiar: bool = True
 
 
 class _SetEnd(_Lasting):
     type: Literal["set_end"]
     exercise: str
     count: _Count
+    familiar: bool = True
 
 
 class _Activity(_Lasting):
@@ -162,13 +167,26 @@ def _sets(records: Iterable[Record]) -> Iterable[LoggedSet]:
         if isinstance(record, _SetStart):
             current = LoggedSet(record.exercise, record.time, record.time, 0, complete=False)
         elif isinstance(record, _Repetition):
-            reps.append(
-                LoggedRepetition(record.start, record.time, record.range_deg, record.technique)
-            )
+            verdict = (record.technique, record.technique_confidence)
+            reps.append(LoggedRepetition(record.start, record.time, record.range_deg, *verdict))
             start = min(current.start, record.start) if current else record.start
-            current = LoggedSet(record.exercise, start, record.time, record.count, complete=False)
+            current = LoggedSet(
+                record.exercise,
+                start,
+                record.time,
+                record.count,
+                complete=False,
+                familiar=record.familiar,
+            )
         else:
-            yield LoggedSet(record.exercise, record.start, record.time, record.count, tuple(reps))
+            yield LoggedSet(
+                record.exercise,
+                record.start,
+                record.time,
+                record.count,
+                tuple(reps),
+                familiar=record.familiar,
+            )
             current, reps = None, []
     if current:
         yield replace(current, reps=tuple(reps))

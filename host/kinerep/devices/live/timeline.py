@@ -48,6 +48,11 @@ class Timeline:
         fields["duration_s"] = round(event.end - event.start, 3)
         if event.type == "repetition":
             fields.update(range_deg=event.range_deg, technique=event.technique)
+            if event.technique is not None:
+                fields["technique_confidence"] = round(event.technique_confidence, 3)
+        else:
+            fields["mounting"] = event.mounting
+        fields["familiar"] = event.familiar
         return [fields]
 
     def end(self, **fields: object) -> list[Fields]:

@@ -19,7 +19,8 @@ static void drain(kr_tracker *tracker, rows *out, int32_t clip, uint32_t given)
     while (kr_counter_next(tracker, &e) && out->at < out->stop) {
         const int32_t row[] = {clip,         (int32_t)given, (int32_t)e.start, (int32_t)e.end,
                                e.count,      e.range_deg,    e.type,           e.label,
-                               e.confidence, e.technique};
+                               e.confidence, e.technique,    e.technique_confidence,
+                               e.familiar,   e.mounting};
         for (size_t i = 0; i < sizeof row / sizeof *row; i++)
             *out->at++ = row[i];
         for (size_t i = 0; i < out->details; i++, out->at++)

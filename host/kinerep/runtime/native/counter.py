@@ -19,6 +19,7 @@ CERTAIN = 32768
 COLUMNS = (
     *("clip", "given", "start", "end", "count", "range_deg"),
     *("type", "label", "confidence", "technique"),
+    *("technique_confidence", "familiar", "mounting"),
 )
 _MOST_WORDS = 65535
 _ffi = cffi.FFI()

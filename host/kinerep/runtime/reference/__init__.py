@@ -58,6 +58,6 @@ def _recognise(model: Model, ticks: NDArray[np.int16]) -> Trace:
     events["end"] = events["start"] + windows.ticks
     events["label"] = smoothed.argmax(axis=1)
     events["confidence"] = smoothed.max(axis=1) // 128
-    events["technique"] = NONE
+    events["technique"], events["technique_confidence"], events["familiar"] = NONE, 255, True
     details = np.hstack([levels, features, scores, smoothed]).astype(np.int32)
     return Trace(events, {WINDOW: details})

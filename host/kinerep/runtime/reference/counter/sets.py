@@ -276,5 +276,5 @@ class Tracker:
             return
         times = (start << self.history.shift, end << self.history.shift)
         fields = (*times, self.count, range_deg, kind, self.label, self.confidence, verdict)
-        self.records.append((self.tick, fields, details))
+        self.records.append((self.tick, (*fields, 255, True, 0), details))
         self.next_event = self.tick + _EVENT_TICKS
