@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint bench check-install
+.PHONY: demo test lint docs bench check-install
 
 demo: .venv/installed
 	$(BIN)/kinerep demo
@@ -16,6 +16,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/installed-docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+
 # DATA is a folder of datasets. Without it, only the sample data is used.
 bench: .venv/installed-bench
 	$(BIN)/python -m bench.peers $(if $(DATA),"$(DATA)")
@@ -28,8 +31,8 @@ $(BIN)/pip:
 
 .venv/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable .
-	touch $@
+	echo > $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
-	touch $@ .venv/installed
+	echo > $@ && echo > .venv/installed
