@@ -41,6 +41,7 @@ def test_the_example_adds_parity_to_a_project_of_the_user_s_own(tmp_path):
     (tmp_path / "CMakeLists.txt").write_text(PROJECT)
     example = ROOT / "examples" / "responder" / "parity_port.c"
     (tmp_path / example.name).write_bytes(example.read_bytes())
+    need("gcc")
     for step in (["-B", "out", f"-DCMAKE_C_FLAGS={' '.join(STRICT_FLAGS)}"], ["--build", "out"]):
         subprocess.run([need("cmake"), *step], cwd=tmp_path, check=True)
     with on_serial_port(tmp_path / "out" / "product") as device:

@@ -49,16 +49,17 @@ def run_page(page, folder):
 
 
 @pytest.mark.parametrize("page", list(filter(manual.examples, manual.PAGES)), ids=lambda p: p.name)
-def test_the_examples_run(page, demo, tmp_path):
-    need("bash")
-    shutil.copytree(demo, tmp_path / "demo")
+def test_the_examples_run(page, request, tmp_path):
+    if manual.fences(page, "sh"):
+        need("bash")
+    shutil.copytree(request.getfixturevalue("demo"), tmp_path / "demo")
     result = run_page(page, tmp_path)
     if result.returncode == COMMAND_NOT_FOUND and not os.environ.get("CI"):
         pytest.skip(result.stdout.splitlines()[-1])
     assert result.returncode == 0, result.stdout[-6000:]
 
 
-@pytest.mark.parametrize("broken", ["```sh\nfalse | cat\ntrue\n```", "```python\n1 / zero\n```"])
+@pytest.mark.parametrize("broken", ["```sh\nfalse | true\ntrue\n```", "```python\n1 / zero\n```"])
 def test_a_broken_example_fails_its_page(broken, tmp_path):
     need("bash")
     page = tmp_path / "page.md"

@@ -21,6 +21,7 @@ def library(tmp_path_factory):
 
 
 def build(library, example, folder, board="host:linux:pc"):
+    need("g++")
     return subprocess.run(
         [
             *(need("arduino-builder"), "-compile", "-fqbn", board),

@@ -23,6 +23,7 @@ LABELS = ('a"*/b', "100%s", "??/", "深蹲", "other")
 
 
 def cmake(source):
+    need("gcc")
     build = source / "build"
     flags = "-DCMAKE_C_FLAGS=-Wall -Wextra -Werror"
     output_of(need("cmake"), "-S", source, "-B", build, flags)

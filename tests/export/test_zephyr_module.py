@@ -20,6 +20,7 @@ def module(tmp_path_factory):
 
 
 def built(module, sample, folder):
+    need("gcc")
     source = module / "samples" / sample
     for step in (["-S", source, "-B", folder, f"-DZephyr_DIR={STAND_IN}"], ["--build", folder]):
         result = subprocess.run([need("cmake"), *step], capture_output=True, text=True)

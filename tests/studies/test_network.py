@@ -1,16 +1,16 @@
 import numpy as np
-import pytest
 
 import kinerep
 from kinerep.studies.convolution import convolve_and_predict
 from kinerep.studies.kinds import models
+from support.tools import need_module
 from support.workouts import workouts
 
 DATASET = workouts([("curl", 8), ("raise", 8)], people=2)
 
 
 def test_the_network_tells_tones_apart_in_any_phase_and_repeats_itself():
-    pytest.importorskip("torch")
+    need_module("torch", "cnn")
     random = np.random.default_rng(0)
     labels = np.array(["slow", "quick"] * 120)
     angle = np.where(labels == "slow", 0.2, 0.8)[:, None] * np.arange(40)
@@ -24,7 +24,7 @@ def test_the_network_tells_tones_apart_in_any_phase_and_repeats_itself():
 
 
 def test_the_models_study_has_a_row_for_it(tmp_path):
-    pytest.importorskip("torch")
+    need_module("torch", "cnn")
     rows = kinerep.study("models", DATASET, tmp_path, jobs=1)["rows"]
     (row,) = (row for row in rows if row["model"] == "convolutional network")
     assert row["accuracy"] > 0.85

@@ -18,6 +18,7 @@ from support.micropython import install, need_micropython, run_script
 from support.models import small_model
 from support.random_models import KINDS, random_model
 from support.signals import workout
+from support.tools import need
 
 MODEL, OTHER = random_model(), random_model("tree", seed=1)
 RECORDING = load_recording(movement(1500) / 1000, rate=50, units="g")
@@ -165,7 +166,7 @@ result += [sensor.starts, written]
 
 
 def test_an_interpreter_that_stops_is_named_as_the_cause(monkeypatch):
-    monkeypatch.setenv("KINEREP_MICROPYTHON", "false")
+    monkeypatch.setenv("KINEREP_MICROPYTHON", need("false"))
     with pytest.raises(DeviceError, match="MicroPython stopped"), emulate(MODEL) as board:
         connect(board.port, timeout=0.5)
 

@@ -168,6 +168,8 @@ def test_openocd_takes_the_boards_scripts_and_gets_as_far_as_the_probe(name, cau
     ],
 )
 def test_what_is_missing_is_named(board, options, cause):
+    if board == "stm32f405":
+        need("stm32flash")
     with pytest.raises(KinerepError, match=cause):
         flash(built_in(), board, **options)
 
