@@ -122,3 +122,17 @@ def test_a_wrong_value_spoils_no_other_line(tmp_path_factory, key, value):
         assert read_log(SAMPLE)[1] in read_log(path)
     except KinerepError as error:
         assert key == "version" and "Upgrade" in str(error)
+
+
+def test_a_session_with_no_date_says_so_even_without_its_first_line(tmp_path):
+    shared = {"version": 1, "session": "a", "time": None, "latest": "2026-03-02T09:00:00+01:00"}
+    records = [
+        {"type": "session_start", "dated": False, "earliest": "2026-02-27T10:00:00+01:00"},
+        {"type": "set_end", "exercise": "squat", "count": 2, "duration_s": 4},
+    ]
+    for first in (1, 0):
+        path = tmp_path / "log.jsonl"
+        path.write_text("".join(json.dumps(shared | record) + "\n" for record in records[first:]))
+        (session,) = read_log(path)
+        assert not session.dated and session.sets[0].count == 2
+    assert (session.earliest.day, session.start.day) == (27, 2)

@@ -33,6 +33,7 @@ class LoggedSet:
     reps: tuple[LoggedRepetition, ...] = ()
     complete: bool = True
     familiar: bool = True
+    mounting: str = "x,y,z"
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,11 @@ class LoggedActivity:
 
 @dataclass(frozen=True)
 class Session:
-    """One run of `kinerep monitor`. It is ``complete`` if it was stopped rather than cut off."""
+    """One run of `kinerep monitor`, or one day of a board's journal.
+
+    It is ``complete`` if it was stopped rather than cut off. If it is not ``dated``, its times are
+    only the latest that they can have been, and ``earliest`` is how early it can have begun.
+    """
 
     start: datetime
     end: datetime
@@ -56,6 +61,8 @@ class Session:
     complete: bool = False
     sets: tuple[LoggedSet, ...] = ()
     activities: tuple[LoggedActivity, ...] = ()
+    dated: bool = True
+    earliest: datetime | None = None
 
     def to_json(self) -> dict[str, object]:
         """Sets as `kinerep run` gives them: in seconds, here from the session's ``start``."""
@@ -68,6 +75,7 @@ class Session:
             **vars(self),
             "start": format_time(self.start),
             "end": format_time(self.end),
+            "earliest": self.earliest and format_time(self.earliest),
             "sets": [{**timed(s), "reps": list(map(timed, s.reps))} for s in self.sets],
             "activities": list(map(timed, self.activities)),
         }
@@ -79,6 +87,7 @@ def format_time(time: datetime) -> str:
 
 class _Timed(BaseModel):
     time: Annotated[AwareDatetime, Field(gt=_EARLIEST, lt=_LATEST)]
+    dated: bool = True
 
 
 class _Lasting(_Timed):
@@ -94,6 +103,7 @@ class _SessionStart(_Timed):
     subject: str | None = None
     board: str | None = None
     model_hash: str | None = None
+    earliest: AwareDatetime | None = None
 
 
 class _SessionEnd(_Timed):
@@ -121,6 +131,7 @@ class _SetEnd(_Lasting):
     exercise: str
     count: _Count
     familiar: bool = True
+    mounting: str = "x,y,z"
 
 
 class _Activity(_Lasting):
@@ -135,6 +146,8 @@ _RECORD: TypeAdapter[Record] = TypeAdapter(Annotated[Record, Field(discriminator
 
 def parse_record(fields: Mapping[str, Any]) -> Record:
     """Raises ValueError if a field is missing or out of range."""
+    if fields.get("time") is None:
+        fields = {**fields, "time": fields.get("latest"), "dated": False}
     return _RECORD.validate_python(fields)
 
 
@@ -152,6 +165,8 @@ def assemble_session(records: list[Record]) -> Session:
         activities=tuple(
             LoggedActivity(r.label, r.start, r.time) for r in records if isinstance(r, _Activity)
         ),
+        dated=all(r.dated for r in records),
+        earliest=opening.earliest if opening else None,
     )
 
 
@@ -186,6 +201,7 @@ def _sets(records: Iterable[Record]) -> Iterable[LoggedSet]:
                 record.count,
                 tuple(reps),
                 familiar=record.familiar,
+                mounting=record.mounting,
             )
             current, reps = None, []
     if current:
