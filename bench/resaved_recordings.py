@@ -13,7 +13,7 @@ import numpy as np
 from scipy.signal import resample_poly
 
 import kinerep
-from kinerep.data.tables.units import PER_G
+from kinerep.data.tables.unit_names import PER_G
 from kinerep.runtime.running import ExerciseSet
 
 RATES_HZ = (12.5, 51.2, 100)

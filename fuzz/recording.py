@@ -14,8 +14,8 @@ from pathlib import Path
 import cbor2
 import numpy as np
 
+from kinerep.data.options import Options
 from kinerep.data.recordings.read import read_recording
-from kinerep.data.tables.table import Options
 from kinerep.errors import KinerepError
 
 # The first byte of an input chooses among these.

@@ -7,8 +7,8 @@ from pathlib import Path, PurePosixPath
 
 from kinerep.data.label import Label
 from kinerep.data.tables.cells import name_key, tidy_name
+from kinerep.data.tables.column_names import Kind, parse_name
 from kinerep.data.tables.files import File, is_table_name
-from kinerep.data.tables.headings import Kind, parse_name
 from kinerep.errors import KinerepError
 
 LABELS = "labels.csv"

@@ -44,7 +44,7 @@ def command(
     from kinerep.data.datasets.health import check_dataset
     from kinerep.data.datasets.inspection import inspect_recording
     from kinerep.data.layout import is_dataset
-    from kinerep.data.tables.table import Options
+    from kinerep.data.options import Options
 
     options = Options(rate, units, columns)
     health = check_dataset(read_dataset(path, options)) if is_dataset(path) else None

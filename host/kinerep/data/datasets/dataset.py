@@ -10,10 +10,12 @@ from kinerep.data.datasets.digest import digest
 from kinerep.data.datasets.labels import read_labels
 from kinerep.data.label import IGNORE, OTHER, Label
 from kinerep.data.layout import labels_path, parts_of
+from kinerep.data.options import Options
 from kinerep.data.recording import Recording
-from kinerep.data.recordings.read import read_parts
+from kinerep.data.recordings.read import read_sources
+from kinerep.data.recordings.sources import file_sources
 from kinerep.data.tables import cells
-from kinerep.data.tables.table import NoAcceleration, Options
+from kinerep.data.tables.table import NoAcceleration
 from kinerep.errors import KinerepError
 from kinerep.progress import track
 
@@ -174,7 +176,8 @@ def _by_recording(labels: Sequence[Label], sheet: Path) -> list[list[Label]]:
 def _entries(folder: Path, sheet: Path, labels: Sequence[Label], options: Options) -> list[Entry]:
     """One entry for each subject that ``labels`` place in one recording."""
     file = labels[0].file
-    recording = read_parts(parts_of(file, folder), _options(labels, sheet, options), file)
+    sources = file_sources(file, parts_of(file, folder))
+    recording = read_sources(file, sources, _options(labels, sheet, options))
     spans = [(label.subject, _span(label, recording, sheet)) for label in labels]
     entries = []
     for subject in dict.fromkeys(label.subject for label in labels):

@@ -12,8 +12,9 @@ from kinerep.data.datasets.dataset import IGNORE, OTHER, Dataset, Entry, read_da
 from kinerep.data.datasets.digest import digest
 from kinerep.data.datasets.duplicates import find_duplicates
 from kinerep.data.datasets.mounting import find_odd_mountings
+from kinerep.data.options import Options
 from kinerep.data.recording import Recording
-from kinerep.data.tables.table import Options, counted
+from kinerep.data.wording import counted, some
 
 _OVERLAP_S = 0.05  # Less is rounding.
 _RANGES_G = (2, 3, 4, 6, 8, 16, 24, 32)
@@ -216,13 +217,13 @@ def _sensor_findings(dataset: Dataset) -> Iterator[Finding]:
         if lacking := [e.file for e in dataset.entries if sensor not in e.recording.sensors]:
             yield Finding(
                 "sensors",
-                f"The sensor {sensor} is missing from {_some(lacking)}, so no model can use it.",
+                f"The sensor {sensor} is missing from {some(lacking)}, so no model can use it.",
             )
     for odd in find_odd_mountings(dataset):
         whose = "the sensor" if lone else f"the sensor {odd.sensor}"
         yield Finding(
             "mounting",
-            f"Subject {odd.subject}: {whose} seems mounted differently in {_some(odd.files)}. "
+            f"Subject {odd.subject}: {whose} seems mounted differently in {some(odd.files)}. "
             f"Gravity points {odd.degrees:.0f} degrees from where it does for anyone else. If it "
             "was turned, turn it back in a columns cell of labels.csv, such as -ax,-ay,az.",
         )
@@ -246,7 +247,3 @@ def _worn_together(entries: Iterable[Entry], duplicates: set[tuple[str, str]]) -
                 )
                 break
         alike.append((entry, start))
-
-
-def _some(files: list[str] | tuple[str, ...]) -> str:
-    return ", ".join(files[:3]) + (f" and {len(files) - 3} more" if len(files) > 3 else "")

@@ -8,8 +8,8 @@ from kinerep.data.datasets.dataset import Entry, load_entry
 from kinerep.data.datasets.health import clipping
 from kinerep.data.datasets.labels import read_labels
 from kinerep.data.layout import labels_path, locate
+from kinerep.data.options import Options
 from kinerep.data.recordings.read import read_recording
-from kinerep.data.tables.table import Options
 from kinerep.errors import KinerepError
 
 _FOLDERS_ABOVE = 3

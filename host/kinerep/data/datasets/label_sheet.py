@@ -12,7 +12,8 @@ from kinerep.data import limits
 from kinerep.data.label import Label
 from kinerep.data.tables import cells
 from kinerep.data.tables.files import File
-from kinerep.data.tables.text import encoding_of, whole_lines
+from kinerep.data.tables.table import check_width
+from kinerep.data.tables.text import all_lines
 from kinerep.errors import KinerepError
 
 # Where a sheet has two names for one role, the earlier here wins.
@@ -45,9 +46,7 @@ class Sheet:
 
 
 def read_sheet(path: Path) -> Sheet:
-    content = b"".join(File(path).blocks(limits.LABELS_BYTES))
-    encoding = encoding_of(content, str(path))
-    lines = "".join(whole_lines([content], encoding, str(path))).split("\n")
+    lines, encoding = all_lines(File(path), limits.LABELS_BYTES)
     if not any(line.strip() for line in lines):
         return Sheet()
     top, delimiter, headings = _find_header(lines, path)
@@ -127,8 +126,7 @@ def _find_header(lines: list[str], path: Path) -> tuple[int, str, tuple[str, ...
         choices, key=lambda choice: len(_roles(choice[2][: limits.COLUMNS]).keys() & _REQUIRED)
     )
     place = f"{path}, line {top + 1}"
-    if len(headings) > limits.COLUMNS:
-        raise KinerepError(f"{place}: has more than {limits.COLUMNS} columns, which is the limit.")
+    check_width(len(headings), place)
     roles = _roles(headings)
     if missing := [role for role in _REQUIRED if role not in roles]:
         raise KinerepError(

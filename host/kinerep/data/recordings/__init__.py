@@ -1,1 +1,10 @@
-"""From a table to a `Recording`. Start at `read`."""
+"""From tables to a `Recording`. `read.read_sources` calls these stages in order.
+
+1. sources: the files of one recording, each of which opens as a table.
+2. columns: which to read, by columns_flag, or else by axis_columns and time_columns.
+3. signals: x, y and z of one thing, timed by clock (mends the stamps) and sample_rate.
+4. sensors: each one's best signal, brought to g by units, which asks gravity.
+5. align: all sensors on one even grid.
+
+write saves a recording.
+"""

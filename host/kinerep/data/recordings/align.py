@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from kinerep.data import limits
 from kinerep.data.recording import Recording
-from kinerep.data.recordings.grid import Timing
+from kinerep.data.recordings.sample_rate import Timing
 from kinerep.data.recordings.sensors import Sensor
-from kinerep.data.recordings.streams import Stream
+from kinerep.data.recordings.signals import Signal
 from kinerep.data.recordings.time_columns import EPOCH_S
 from kinerep.errors import KinerepError
 
@@ -32,32 +32,32 @@ class _Grid:
 
 def aligned(name: str, sensors: list[Sensor], notes: list[str]) -> Recording:
     """The time that all accelerometers share, at the rate of the fastest."""
-    streams = [sensor.acceleration for sensor in sensors]
-    grid = _shared_grid(streams, notes)
+    signals = [sensor.acceleration for sensor in sensors]
+    grid = _shared_grid(signals, notes)
     gyroscopes = _if_complete([sensor.gyroscope for sensor in sensors], grid, notes)
     magnetometers = _if_complete([sensor.magnetometer for sensor in sensors], grid, notes)
-    _check_size(streams, grid, 3 * len(streams + gyroscopes + magnetometers))
+    _check_size(signals, grid, 3 * len(signals + gyroscopes + magnetometers))
     return Recording(
         name,
         grid.rate_hz,
         tuple(sensor.name for sensor in sensors),
-        _on_grid(streams, grid),
+        _on_grid(signals, grid),
         _on_grid(gyroscopes, grid) if gyroscopes else None,
         _on_grid(magnetometers, grid) if magnetometers else None,
         units=", ".join(dict.fromkeys(sensor.units for sensor in sensors)),
         warnings=tuple(dict.fromkeys(notes)),
-        gaps=_gaps(streams, grid),
-        source_samples=len(streams[0].values),
+        gaps=_gaps(signals, grid),
+        source_samples=len(signals[0].values),
         start_time=grid.start_s if EPOCH_S[0] < grid.start_s < EPOCH_S[1] else None,
     )
 
 
-def _shared_grid(streams: list[Stream], notes: list[str]) -> _Grid:
-    timings = [stream.timing for stream in streams]
+def _shared_grid(signals: list[Signal], notes: list[str]) -> _Grid:
+    timings = [signal.timing for signal in signals]
     if all(timing is timings[0] for timing in timings):
         return _Grid(timings[0].origin_s, timings[0].rate_hz, round(timings[0].positions[-1]) + 1)
-    last_in = max(streams, key=lambda stream: stream.timing.origin_s)
-    first_out = min(streams, key=lambda stream: stream.timing.end_s)
+    last_in = max(signals, key=lambda signal: signal.timing.origin_s)
+    first_out = min(signals, key=lambda signal: signal.timing.end_s)
     start, end = last_in.timing.origin_s, first_out.timing.end_s
     if end <= start:
         raise KinerepError(
@@ -66,9 +66,9 @@ def _shared_grid(streams: list[Stream], notes: list[str]) -> _Grid:
             "that were recorded together. If they began together, add "
             "--columns time=none --rate HZ."
         )
-    places = " and ".join(dict.fromkeys(stream.place for stream in streams))
-    if len({stream.place for stream in streams}) > 1 and not all(
-        s.timed and s.timing.origin_s > EPOCH_S[0] for s in streams
+    places = " and ".join(dict.fromkeys(signal.place for signal in signals))
+    if len({signal.place for signal in signals}) > 1 and not all(
+        s.timed and s.timing.origin_s > EPOCH_S[0] for s in signals
     ):
         notes.append(
             f"{places} have no dates, so they were aligned as if their clocks began together."
@@ -83,15 +83,15 @@ def _shared_grid(streams: list[Stream], notes: list[str]) -> _Grid:
     return _Grid(start, rate_hz, math.floor((end - start) * rate_hz + _NEAR) + 1)
 
 
-def _if_complete(streams: list[Stream | None], grid: _Grid, notes: list[str]) -> list[Stream]:
-    """``streams``, if every sensor has one and it lasts the recording."""
+def _if_complete(signals: list[Signal | None], grid: _Grid, notes: list[str]) -> list[Signal]:
+    """``signals``, if every sensor has one and it lasts the recording."""
     end_s = grid.start_s + grid.samples / grid.rate_hz
-    present = [stream for stream in streams if stream]
+    present = [signal for signal in signals if signal]
     lasting = [
         s for s in present if s.timing.origin_s < grid.start_s + 2 and s.timing.end_s > end_s - 2
     ]
-    if len(lasting) == len(streams):
-        notes += [note for stream in lasting for note in stream.notes]
+    if len(lasting) == len(signals):
+        notes += [note for signal in lasting for note in signal.notes]
         return lasting
     if present:
         notes.append(
@@ -101,11 +101,11 @@ def _if_complete(streams: list[Stream | None], grid: _Grid, notes: list[str]) ->
     return []
 
 
-def _check_size(streams: list[Stream], grid: _Grid, channels: int) -> None:
-    measured = max(len(stream.values) for stream in streams)
+def _check_size(signals: list[Signal], grid: _Grid, channels: int) -> None:
+    measured = max(len(signal.values) for signal in signals)
     days = grid.samples / grid.rate_hz / 86400
     if (grid.samples - 10 * measured) * channels > limits.GAP_VALUES:
-        widest = max(streams, key=lambda stream: len(stream.timing.gaps))
+        widest = max(signals, key=lambda signal: len(signal.timing.gaps))
         raise KinerepError(
             f"{widest.widest_gap}: {measured:,} samples are spread over {24 * days:,.1f} hours, "
             "and that much empty time is past the limit. Split the file at its gaps, or correct "
@@ -113,36 +113,36 @@ def _check_size(streams: list[Stream], grid: _Grid, channels: int) -> None:
         )
     if grid.samples * channels > limits.VALUES or days > limits.SPAN_DAYS:
         raise KinerepError(
-            f"{streams[0].place}: lasts {days:,.1f} days at {grid.rate_hz:g} Hz. The limits are "
+            f"{signals[0].place}: lasts {days:,.1f} days at {grid.rate_hz:g} Hz. The limits are "
             f"{limits.SPAN_DAYS} days and {limits.VALUES:,} values. Split it."
         )
 
 
-def _on_grid(streams: list[Stream], grid: _Grid) -> NDArray[np.float32]:
-    result = np.empty((grid.samples, len(streams), 3), np.float32)
-    for number, stream in enumerate(streams):
-        positions = grid.positions(stream.timing)
+def _on_grid(signals: list[Signal], grid: _Grid) -> NDArray[np.float32]:
+    result = np.empty((grid.samples, len(signals), 3), np.float32)
+    for number, signal in enumerate(signals):
+        positions = grid.positions(signal.timing)
         for first in range(0, grid.samples, _BLOCK):
             wanted = np.arange(first, min(first + _BLOCK, grid.samples), dtype=np.float64)
             block = slice(first, first + len(wanted))
             if np.array_equal(positions[block], wanted):
-                result[block, number] = stream.values[block]
+                result[block, number] = signal.values[block]
                 continue
             low, high = np.searchsorted(positions, [wanted[0], wanted[-1]])
             near = slice(max(0, low - 1), high + 1)
             for axis in range(3):
                 result[block, number, axis] = np.interp(
-                    wanted, positions[near], stream.values[near, axis]
+                    wanted, positions[near], signal.values[near, axis]
                 )
-        result[0, number] = stream.values[0] if positions[0] == 0 else result[0, number]
+        result[0, number] = signal.values[0] if positions[0] == 0 else result[0, number]
     return result
 
 
-def _gaps(streams: list[Stream], grid: _Grid) -> tuple[tuple[int, int], ...]:
+def _gaps(signals: list[Signal], grid: _Grid) -> tuple[tuple[int, int], ...]:
     """The samples at which any sensor is in a long gap."""
     ranges = set()
-    for stream in streams:
-        positions, rows = grid.positions(stream.timing), stream.timing.gaps
+    for signal in signals:
+        positions, rows = grid.positions(signal.timing), signal.timing.gaps
         firsts = np.clip(np.floor(positions[rows] + _NEAR) + 1, 0, grid.samples)
         stops = np.clip(np.ceil(positions[rows + 1] - _NEAR), 0, grid.samples)
         ranges |= {

@@ -1,14 +1,15 @@
 """From a column of timestamps to seconds that only go forward."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kinerep.data import limits
-from kinerep.data.recordings.grid import Timing, even_timing, measure_timing, rough_step
+from kinerep.data.recordings.sample_rate import Timing, even_timing, measure_timing, rough_step
 from kinerep.data.recordings.time_columns import TimeColumn, banner_rate, is_usable_step, unit_shown
-from kinerep.data.tables.table import Table, counted, listed
+from kinerep.data.tables.table import Table
+from kinerep.data.wording import counted, listed
 from kinerep.errors import KinerepError
 
 Times = NDArray[np.float64]
@@ -125,7 +126,7 @@ def _follow(
             f"It was read at {used:g} Hz{'' if rate else '; --rate overrides that'}."
         )
     if rate or (stated and column.counter):
-        timing = timing.at_rate(float(stated or 0))
+        timing = replace(timing, rate_hz=float(stated or 0))
     notes += [f"{table.place}: {remark}" for remark in timing.remarks(lines, table.row_word)]
     return Clock(timing, order, True)
 

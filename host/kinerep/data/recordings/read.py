@@ -1,36 +1,19 @@
-"""The one way in for a recording.
-
-source -> table (printed, header, delimited, documents, frames) -> streams (columns, clock, timing)
--> sensors (units) -> recording (align)
-"""
+"""The one way in for a recording. `read_sources` is the whole way, stage by stage."""
 
 import logging
-import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
-from pathlib import Path
 
-import pandas as pd
-
-from kinerep.data import limits
-from kinerep.data.layout import is_dataset, parts_of
+from kinerep.data.options import Options
 from kinerep.data.recording import Recording
 from kinerep.data.recordings.align import aligned
+from kinerep.data.recordings.columns import choose_columns
 from kinerep.data.recordings.sensors import sensors_of
-from kinerep.data.recordings.streams import Stream, streams_of
-from kinerep.data.tables import documents
-from kinerep.data.tables.delimited import delimited_table
-from kinerep.data.tables.files import File, files_of
-from kinerep.data.tables.frames import array_table, frame_table
-from kinerep.data.tables.headings import parse_name
-from kinerep.data.tables.table import NoAcceleration, Options, Table
-from kinerep.data.tables.text import decoded, encoding_of, whole_lines
-from kinerep.errors import KinerepError
+from kinerep.data.recordings.signals import Signal, timed_signals
+from kinerep.data.recordings.sources import Source, sources_of
+from kinerep.data.tables.table import NoAcceleration
 
 _log = logging.getLogger(__name__)
-
-Parts = Sequence[tuple[str | None, Path]]
 
 
 def load_recording(
@@ -68,77 +51,31 @@ def load_recording(
 
 def read_recording(source: object, options: Options) -> Recording:
     """:func:`load_recording`, without logging."""
-    if isinstance(source, str | os.PathLike):
-        if not os.fspath(source):
-            raise KinerepError("The recording's path is empty.")
-        if os.path.isdir(source) and is_dataset(source):
-            raise KinerepError(f"{source} is a dataset. Give one of its recordings.")
-        return read_parts(parts_of(os.fspath(source)), options, Path(source).name)
-    if parts := _listed_paths(source):
-        return read_parts(parts, options, "+".join(path.name for _, path in parts))
-    if isinstance(source, Mapping) or hasattr(source, "to_dict"):
-        table = frame_table(_as_frame(source), "data frame")
-    else:
-        table = array_table(source, "array")
-    notes: list[str] = []
-    streams = streams_of(table, options, notes)
-    return aligned(table.place, sensors_of(streams, options.units, notes, trusted=True), notes)
+    return read_sources(*sources_of(source), options)
 
 
-def read_parts(parts: Parts, options: Options, name: str) -> Recording:
-    """Read files, each with the name of its sensor or None, as one recording."""
-    files = [(sensor, path, file) for sensor, path in parts for file in files_of(path)]
-    if len(files) > limits.FILES_IN_RECORDING:
-        raise KinerepError(
-            f"{name}: one recording may have {limits.FILES_IN_RECORDING} files at most."
-        )
-    streams: list[Stream] = []
+def read_sources(name: str, sources: Sequence[Source], options: Options) -> Recording:
+    """Read ``sources`` as one recording. Each stage adds to ``notes`` what it had to assume."""
     notes: list[str] = []
+    signals: list[Signal] = []
     passed_over: dict[str, NoAcceleration] = {}
-    for sensor, path, file in files:
+    for source in sources:
         try:
-            found = streams_of(_table(file, notes), options, notes)
+            table = source.open(notes)  # Bytes to a table.
+            columns = choose_columns(table, options.columns)  # Which are axes, and which time.
+            rows = table.read(columns.wanted, notes)
+            found = timed_signals(table, columns, rows, options.rate, notes)  # The clock.
         except NoAcceleration as error:
-            if file == File(path):  # It was asked for by name.
+            if not source.optional:
                 raise
-            passed_over[file.stem] = error
+            passed_over[source.stem] = error
             continue
-        origin = (sensor,) if sensor else parse_name(file.stem).sensor if len(files) > 1 else ()
-        streams += [replace(s, origin=origin + s.origin, named=bool(sensor)) for s in found]
-    if not streams:
+        del table, rows  # A day's recording has no memory to spare.
+        signals += [replace(s, origin=source.origin + s.origin, named=source.named) for s in found]
+    if not signals:
         raise next(iter(passed_over.values()))
     if passed_over:
         notes.append(f"{name}: found no acceleration in {', '.join(passed_over)}.")
-    return aligned(name, sensors_of(streams, options.units, notes, trusted=False), notes)
-
-
-def _table(file: File, notes: list[str]) -> Table:
-    place, blocks = str(file), file.blocks()
-    head = next(blocks, b"")
-    if documents.is_cbor(head):
-        return documents.cbor_table(b"".join(file.blocks(limits.CBOR_BYTES)), place, file.stem)
-    encoding = encoding_of(head, place)
-    if documents.is_json(head[:4096].decode(encoding, "ignore")):
-        text = "".join(decoded(file.blocks(limits.JSON_BYTES), encoding, place))
-        return documents.json_table(text, place, file.stem, notes)
-    pieces: Iterator[str] = whole_lines(chain([head], blocks), encoding, place)
-    return delimited_table(pieces, place, file.stem)
-
-
-def _listed_paths(source: object) -> Parts:
-    if isinstance(source, Mapping):
-        pairs = [(str(sensor).casefold(), path) for sensor, path in source.items()]
-    else:
-        pairs = [("", path) for path in source] if isinstance(source, list | tuple) else []
-    if not all(isinstance(path, str | os.PathLike) for _, path in pairs):
-        return []
-    return [(sensor or None, Path(path)) for sensor, path in pairs]
-
-
-def _as_frame(source: object) -> pd.DataFrame:
-    try:
-        if isinstance(source, pd.DataFrame):
-            return source
-        return pd.DataFrame(source if isinstance(source, Mapping) else source.to_dict())  # type: ignore[attr-defined]
-    except (TypeError, ValueError) as error:
-        raise KinerepError(f"The columns given do not make a table ({error}).") from error
+    in_memory = not sources[0].stem
+    sensors = sensors_of(signals, options.units, notes, trusted=in_memory)  # The units.
+    return aligned(name, sensors, notes)  # One even grid.

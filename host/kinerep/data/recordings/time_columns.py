@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinerep.data import limits
-from kinerep.data.tables import cells, stamps
-from kinerep.data.tables.headings import parse_heading, words_of
+from kinerep.data.tables import cells, dates
+from kinerep.data.tables.column_names import parse_heading, words_of
 from kinerep.data.tables.table import Table
 
 SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
@@ -81,7 +81,7 @@ def find_times(table: Table, taken: set[int]) -> list[TimeColumn]:
 def time_column(table: Table, index: int) -> TimeColumn:
     """How to read column ``index`` as time."""
     head = table.column(index)[:9]
-    if 2 * sum(map(stamps.is_stamp, head)) > len(head):
+    if 2 * sum(map(dates.is_stamp, head)) > len(head):
         return TimeColumn(index, dated=True, unit_s=1.0)
     heading = table.headings[index]
     name = " ".join(words_of(heading))
@@ -159,7 +159,7 @@ def _is_epoch(value: float) -> bool:
 def _preview(table: Table, column: TimeColumn) -> NDArray[np.float64]:
     head = table.column(column.index)
     if column.dated:
-        values = stamps.likelier_order(stamps.seconds(head))
+        values = dates.likelier_order(dates.seconds(head))
     else:
         values = np.array([cells.number(cell) for cell in head])
     return values[np.abs(values) < 1e30]

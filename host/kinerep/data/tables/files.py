@@ -74,17 +74,13 @@ class File:
             yield (unpack(stream) if unpack else stream), bool(unpack)
 
     def _check_unpacked_size(self, size: int, limit: int) -> None:
-        plausible, total = max(limits.UNPACK_ALWAYS_BYTES, limits.UNPACK_RATIO * size), 0
+        total = 0
         with self._open() as (stream, _):
             while block := stream.read(BLOCK_BYTES):
                 total += len(block)
                 if total > limit:
                     raise self._too_large(limit)
-                if total > plausible:
-                    raise KinerepError(
-                        f"{self}: unpacks to more than {limits.UNPACK_RATIO} times its size, which "
-                        "is the limit. If it really is a recording, unpack it first."
-                    )
+                _check_packing(self, total, size)
 
     def _too_large(self, limit: int) -> KinerepError:
         return KinerepError(
@@ -140,13 +136,16 @@ def _members(path: Path) -> list[File]:
     if {"log.bin", "activity.bin"} & sizes.keys():
         raise KinerepError(f"{path}: is a logger's binary file. Export the raw samples as CSV.")
     names = [name for name in sorted(sizes) if is_table_name(name)]
-    plausible = max(limits.UNPACK_ALWAYS_BYTES, limits.UNPACK_RATIO * path.stat().st_size)
-    if sum(sizes[name] for name in names) > plausible:
+    _check_packing(path, sum(sizes[name] for name in names), path.stat().st_size)
+    return [File(path, name) for name in names]
+
+
+def _check_packing(place: object, unpacked: int, packed: int) -> None:
+    if unpacked > max(limits.UNPACK_ALWAYS_BYTES, limits.UNPACK_RATIO * packed):
         raise KinerepError(
-            f"{path}: unpacks to more than {limits.UNPACK_RATIO} times its size, which is the "
+            f"{place}: unpacks to more than {limits.UNPACK_RATIO} times its size, which is the "
             "limit. If it really is a recording, unpack it first."
         )
-    return [File(path, name) for name in names]
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from kinerep.data.tables import cells
 from kinerep.data.tables.files import File
-from kinerep.data.tables.text import encoding_of, whole_lines
+from kinerep.data.tables.text import all_lines
 from kinerep.errors import KinerepError
 
 _LARGEST_BYTES = 1 << 20
@@ -23,11 +23,9 @@ def sheet_rows(
     column_of: Callable[[str], str] = cells.name_key,
 ) -> Iterator[tuple[str, dict[str, str]]]:
     """Each row's place, for messages, and its cells by ``column_of(heading)``."""
-    content = b"".join(File(Path(path)).blocks(_LARGEST_BYTES))
-    encoding = encoding_of(content, str(path))
+    lines, encoding = all_lines(File(Path(path)), _LARGEST_BYTES)
     if not encoding.startswith("utf"):
         _logger.warning("%s was read as %s. If names look wrong, save it as UTF-8.", path, encoding)
-    lines = "".join(whole_lines([content], encoding, str(path))).split("\n")
     headers = (
         (index, delimiter, list(map(column_of, cells.split(line, delimiter))))
         for index, line in enumerate(lines[:_TITLE_LINES])

@@ -1,15 +1,13 @@
-"""What every kind of source is turned into first, and what the user may say about it."""
+"""What every kind of source is turned into: headings, a preview, and whole columns on demand."""
 
-import math
-import numbers
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kinerep.data import limits
-from kinerep.data.tables.units import per_g
+from kinerep.data.tables import cells
 from kinerep.errors import KinerepError
 
 PREVIEW_ROWS = 400
@@ -20,34 +18,12 @@ class NoAcceleration(KinerepError):
 
 
 @dataclass(frozen=True)
-class Options:
-    """``--rate``, ``--units`` and ``--columns``."""
-
-    rate: float | None = None
-    units: str | None = None
-    columns: str | None = None
-
-    def __post_init__(self) -> None:
-        lowest, highest = limits.LOWEST_RATE_HZ, limits.HIGHEST_RATE_HZ
-        if self.rate is not None:
-            rate = float(self.rate) if isinstance(self.rate, numbers.Real) else math.nan
-            if not lowest <= rate <= highest:
-                raise KinerepError(
-                    f"The rate {self.rate!r} is not usable. Give --rate in Hz, from {lowest:g} "
-                    f"to {highest:g}."
-                )
-            object.__setattr__(self, "rate", rate)
-        if self.units is not None:
-            per_g(self.units)
-
-
-@dataclass(frozen=True)
 class Wanted:
     """The columns to read, by index."""
 
     values: Sequence[int]  # As float32.
     times: Sequence[int]  # As float64.
-    dates: Sequence[int]  # As stamps.seconds gives them.
+    dates: Sequence[int]  # As seconds, since 1970 or since midnight.
     names: Sequence[int]  # As numbers of the names in Rows.names.
 
 
@@ -59,6 +35,11 @@ class Rows:
     lines: NDArray[np.integer]  # Where each row is in the source.
     names: Mapping[str, int] = field(default_factory=dict)
     damaged: Sequence[int] = ()  # Lines that have been reported already.
+
+    def take(self, chosen: NDArray) -> "Rows":
+        """A copy of the rows that a mask or a list of positions chooses."""
+        columns = {index: column[chosen] for index, column in self.columns.items()}
+        return replace(self, columns=columns, lines=self.lines[chosen])
 
 
 @dataclass(frozen=True)
@@ -80,15 +61,21 @@ class Table:
     def title(self, index: int) -> str:
         return repr(self.headings[index]) if self.headings[index] else f"column {index + 1}"
 
+    def titles(self, indices: Sequence[int]) -> str:
+        if not self.headings[indices[0]]:
+            return "columns " + ", ".join(str(index + 1) for index in indices)
+        return ", ".join(map(self.title, indices))
+
+    def all_titles(self) -> str:
+        return ", ".join(map(cells.shown, self.headings[:20])) + " ..." * (len(self.headings) > 20)
+
     def at(self, line: int | np.integer) -> str:
         return f"{self.place}, {self.row_word} {line}"
 
 
-def listed(lines: Sequence[int] | NDArray[np.integer], word: str = "line") -> str:
-    """Such as ``line 7`` or ``lines 7, 9, 12 and 40 more``."""
-    more = f" and {len(lines) - 3:,} more" if len(lines) > 3 else ""
-    return f"{word}{'s' * (len(lines) > 1)} {', '.join(str(line) for line in lines[:3])}{more}"
-
-
-def counted(count: int | np.integer, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * int(count != 1)}"
+def check_width(columns: int, place: str) -> None:
+    if columns > limits.COLUMNS:
+        raise KinerepError(
+            f"{place}: has more than {limits.COLUMNS} columns, which is the limit. "
+            "Give each sample or label a row."
+        )

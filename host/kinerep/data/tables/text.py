@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from kinerep.data import limits
+from kinerep.data.tables.files import File
 from kinerep.errors import KinerepError
 
 _MARKS = (
@@ -89,6 +90,13 @@ def whole_lines(blocks: Iterable[bytes], encoding: str, place: str) -> Iterator[
             yield text[:cut]
     if rest:
         yield _line_feeds(rest)
+
+
+def all_lines(file: File, limit: int) -> tuple[list[str], str]:
+    """The lines of a file of at most ``limit`` bytes, and its encoding."""
+    content = b"".join(file.blocks(limit))
+    encoding = encoding_of(content, str(file))
+    return "".join(whole_lines([content], encoding, str(file))).split("\n"), encoding
 
 
 def _tidy(text: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from kinerep.data.tables.table import counted, listed
+from kinerep.data.wording import counted, listed
 
 Times = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -36,9 +36,6 @@ class Timing:
     @property
     def end_s(self) -> float:
         return self.origin_s + float(self.positions[-1]) / self.rate_hz
-
-    def at_rate(self, rate_hz: float) -> "Timing":
-        return replace(self, rate_hz=rate_hz)
 
     def remarks(self, lines: NDArray[np.integer], word: str) -> list[str]:
         remarks = []

@@ -9,7 +9,7 @@ import cbor2
 import pandas as pd
 
 from kinerep.data import limits
-from kinerep.data.tables.frames import frame_table
+from kinerep.data.tables.in_memory import frame_table
 from kinerep.data.tables.table import NoAcceleration, Table
 from kinerep.errors import KinerepError
 

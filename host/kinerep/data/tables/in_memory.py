@@ -1,23 +1,34 @@
 """Data frames and arrays as a table."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from kinerep.data import limits
 from kinerep.data.recording import numbered_sensors
-from kinerep.data.tables import cells, stamps
-from kinerep.data.tables.table import PREVIEW_ROWS, NoAcceleration, Rows, Table, Wanted
+from kinerep.data.tables import cells, dates
+from kinerep.data.tables.table import PREVIEW_ROWS, NoAcceleration, Rows, Table, Wanted, check_width
 from kinerep.errors import KinerepError
+
+
+def memory_table(source: object) -> Table:
+    """A data frame of pandas or of another library, a dict of columns, or an array."""
+    if not (isinstance(source, Mapping) or hasattr(source, "to_dict")):
+        return _array_table(source, "array")
+    if not isinstance(source, pd.DataFrame):
+        try:
+            source = pd.DataFrame(source if isinstance(source, Mapping) else source.to_dict())
+        except (TypeError, ValueError) as error:
+            raise KinerepError(f"The columns given do not make a table ({error}).") from error
+    return frame_table(source, "data frame")
 
 
 def frame_table(frame: pd.DataFrame, place: str, banner: str = "", stem: str = "") -> Table:
     if frame.empty:
         raise NoAcceleration(f"{place}: holds no samples.")
-    if frame.shape[1] > limits.COLUMNS:
-        raise KinerepError(
-            f"{place}: has more than {limits.COLUMNS} columns, the limit. Samples go in rows."
-        )
+    check_width(frame.shape[1], place)
     nameless = all(isinstance(name, int | np.integer) for name in frame.columns)
     headings = [
         "" if nameless else "_".join(map(str, name)) if isinstance(name, tuple) else str(name)
@@ -46,7 +57,7 @@ def frame_table(frame: pd.DataFrame, place: str, banner: str = "", stem: str = "
         for index in wanted.times:
             columns[index] = _numbers(series[index])
         for index in wanted.dates:
-            columns[index] = stamps.seconds([_text(cell) for cell in series[index]])
+            columns[index] = dates.likelier_order(dates.seconds([*map(_text, series[index])]))
         for index in wanted.names:
             columns[index] = np.array(
                 [names.setdefault(_text(c), len(names)) for c in series[index]]
@@ -57,7 +68,7 @@ def frame_table(frame: pd.DataFrame, place: str, banner: str = "", stem: str = "
     return Table(place, headings, preview, read, banner, "row", stem)
 
 
-def array_table(source: object, place: str) -> Table:
+def _array_table(source: object, place: str) -> Table:
     """(samples, 3), (samples, 3 * sensors) or (samples, sensors, 3), or time and then those."""
     try:
         array = np.asarray(source)

@@ -5,10 +5,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 from kinerep.data import limits
-from kinerep.data.tables import cells, stamps
-from kinerep.data.tables.headings import PREFERENCE, parse_heading
-from kinerep.data.tables.table import PREVIEW_ROWS, NoAcceleration
-from kinerep.data.tables.units import unit_named
+from kinerep.data.tables import cells, dates
+from kinerep.data.tables.column_names import PREFERENCE, parse_heading
+from kinerep.data.tables.table import PREVIEW_ROWS, NoAcceleration, check_width
+from kinerep.data.tables.unit_names import unit_named
 from kinerep.errors import KinerepError
 
 HEAD_LINES = 2000
@@ -35,8 +35,7 @@ def find_shape(lines: list[str], place: str) -> Shape:
     """The shape of a text that begins with ``lines``."""
     declared = cells.declared_delimiter(lines[0])
     delimiter, width = _separator([line for line in lines if line.strip()], declared, place)
-    if width > limits.COLUMNS:
-        raise KinerepError(f"{place}: has more than {limits.COLUMNS} columns, which is the limit.")
+    check_width(width, place)
     if rate := _rate_in_first_rows(lines, delimiter):
         lines = [f"Sample rate: {rate} Hz", "", *lines[2:]]
     start = _first_sample(lines, delimiter, width)
@@ -59,12 +58,11 @@ def find_shape(lines: list[str], place: str) -> Shape:
                 "the numbers have decimal commas, export again with semicolons or decimal points; "
                 "otherwise complete the header."
             )
-        if len(headings) > limits.COLUMNS:
-            raise KinerepError(f"{place}: has more than {limits.COLUMNS} columns, the limit.")
+        check_width(len(headings), place)
         if top:
             headings = _with_groups(headings, above[top - 1][1])
         for index, row in above[top + 1 :]:
-            if any(cells.is_number(cell) or stamps.is_stamp(cell) for cell in row):
+            if any(cells.is_number(cell) or dates.is_stamp(cell) for cell in row):
                 start = index
                 break
             headings = _with_units(headings, row)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import lru_cache
 
-from kinerep.data.tables.units import COUNTS, STATED_PER_G, unit_named
+from kinerep.data.tables.unit_names import COUNTS, STATED_PER_G, unit_named
 
 
 class Kind(Enum):

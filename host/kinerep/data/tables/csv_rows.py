@@ -16,10 +16,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kinerep.data import limits
-from kinerep.data.tables import cells, stamps
-from kinerep.data.tables.header import HEAD_LINES, Shape, find_shape
+from kinerep.data.tables import cells, dates
+from kinerep.data.tables.csv_shape import HEAD_LINES, Shape, find_shape
 from kinerep.data.tables.printed import find_printing
-from kinerep.data.tables.table import Rows, Table, Wanted, counted, listed
+from kinerep.data.tables.table import Rows, Table, Wanted
+from kinerep.data.wording import counted, listed
 from kinerep.errors import KinerepError
 
 _DAMAGED_SHARE = 0.05
@@ -31,7 +32,7 @@ _NO_VALUE = ("", "nan", "NaN", "NAN", "NA", "null", "None")
 Piece = tuple[dict[int, NDArray], NDArray[np.integer]]
 
 
-def delimited_table(pieces: Iterator[str], place: str, stem: str) -> Table:
+def csv_table(pieces: Iterator[str], place: str, stem: str) -> Table:
     """The table in ``pieces`` of whole lines. It can be read once."""
     head = next(pieces, "")
     if len(head) < 1 << 20:
@@ -88,6 +89,8 @@ class _Reader:
         if not rows:
             raise KinerepError(f"{self.place}: holds no complete row of samples. Export it again.")
         columns = {i: np.concatenate([part.pop(i) for part, _ in parts]) for i in list(parts[0][0])}
+        for index in self.wanted.dates:  # Only the whole column shows if days or months lead.
+            columns[index] = dates.likelier_order(columns[index])
         return Rows(
             columns, np.concatenate([lines for _, lines in parts]), self.names, self.damaged
         )
@@ -233,12 +236,11 @@ class _Reader:
     def _typed(self, columns: dict[int, NDArray]) -> dict[int, NDArray]:
         for index, column in columns.items():
             if index in self.wanted.dates:
-                columns[index] = stamps.seconds(column)
+                columns[index] = dates.seconds(column)
             elif index in self.wanted.names:
-                codes = [
-                    self.names.setdefault(str(name).strip(), len(self.names)) for name in column
-                ]
-                columns[index] = np.array(codes, np.int32)
+                codes, names = pd.factorize(column, use_na_sentinel=False)
+                known = [self.names.setdefault(str(n).strip(), len(self.names)) for n in names]
+                columns[index] = np.array(known, np.int32)[codes]
             elif index not in self.wanted.times:
                 with np.errstate(over="ignore"):
                     columns[index] = column.astype(np.float32)

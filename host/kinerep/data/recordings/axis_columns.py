@@ -1,0 +1,138 @@
+"""Which columns are the axes of which sensor."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from kinerep.data import limits
+from kinerep.data.recordings.time_columns import rises
+from kinerep.data.tables import cells
+from kinerep.data.tables.column_names import Heading, Kind, parse_heading
+from kinerep.data.tables.table import NoAcceleration, Table
+from kinerep.errors import KinerepError
+
+_SENSOR_COLUMN = re.compile(r"(sensor|device) ?(name|id|type|tag)?")
+_HOW = "Choose them with --columns X,Y,Z or --columns TIME,X,Y,Z, by name or by number from 1."
+
+
+@dataclass(frozen=True)
+class Axes:
+    """Three columns that are x, y and z of one thing."""
+
+    heading: Heading
+    indices: tuple[int, ...]
+    signs: tuple[int, ...] = (1, 1, 1)
+    guessed: bool = False  # By position, for want of names.
+
+
+def find_axes(table: Table) -> list[Axes]:
+    """Every x, y and z that the headings name; in a table without any, the likely triples."""
+    groups: dict[Heading, list[list[int]]] = defaultdict(lambda: [[], [], []])
+    headings = [parse_heading(text) for text in table.headings]
+    for index, heading in enumerate(headings):
+        if heading.axis is not None:
+            groups[replace(heading, axis=None, unit=None)][heading.axis].append(index)
+    names = {text.lower() for text in table.headings}
+    # Physics Toolbox calls its linear accelerometer ax, ay, az and aT, and the real one gFx.
+    linear = any(re.match(r"at\b|atotal|gfx", name) for name in names)
+    found = []
+    for heading, (xs, ys, zs) in groups.items():
+        if (
+            heading.kind is Kind.ACCELERATION
+            and not len(xs) == len(ys) == len(zs)
+            and heading.native
+        ):
+            raise KinerepError(
+                f"{table.place}: {table.title((xs + ys + zs)[0])} is not one of a full x, y and z. "
+                f"Its columns are {table.all_titles()}. {_HOW}"
+            )
+        if linear and heading == Heading(Kind.ACCELERATION, native=True):
+            heading = replace(heading, kind=Kind.LINEAR)
+        for number, indices in enumerate(zip(xs, ys, zs, strict=False), 1):
+            units = {headings[index].unit for index in indices} - {None}
+            if len(units) > 1 and heading.kind is Kind.ACCELERATION:
+                raise KinerepError(
+                    f"{table.place}: {table.titles(indices)} differ in unit. Correct the header."
+                )
+            unit = min(filter(None, units), default=None)
+            twins = len(xs) > 1 and len({headings[index].unit for index in xs}) == 1
+            sensor = (*heading.sensor, str(number)) if twins else heading.sensor
+            found.append(Axes(replace(heading, unit=unit, sensor=sensor), indices))
+    if not found and (in_order := _in_order(table, headings)):
+        return [in_order]
+    if not found and any(table.headings):
+        partly = any(h.kind is Kind.ACCELERATION and h.axis is not None for h in headings)
+        raise (KinerepError if partly else NoAcceleration)(
+            f"{table.place}: no three columns are named as x, y and z of acceleration. They are "
+            f"{table.all_titles()}. {_HOW}"
+        )
+    return sorted(found, key=lambda axes: min(axes.indices)) or _by_position(table)
+
+
+def _in_order(table: Table, headings: list[Heading]) -> Axes | None:
+    """Three channels of acceleration that are not called x, y and z, such as acc0 to acc2."""
+    indices = tuple(
+        index
+        for index, (text, heading) in enumerate(zip(table.headings, headings, strict=True))
+        if heading.axis is None
+        and (heading.kind is Kind.ACCELERATION or re.fullmatch(r"(?i)axis ?[123]", text))
+    )
+    if len(indices) != 3 or indices[2] != indices[0] + 2:
+        return None
+    if any(heading.axis is not None for heading in headings):
+        return None
+    return Axes(Heading(Kind.ACCELERATION, unit=headings[indices[0]].unit), indices, guessed=True)
+
+
+def find_sensor_column(table: Table, axes: set[int]) -> int | None:
+    """The column that says which sensor each row is from, where several share the table."""
+    keys = [re.sub(r"[\W_]+", " ", cells.name_key(text)).strip() for text in table.headings]
+    for index, key in enumerate(keys):
+        if index in axes or parse_heading(table.headings[index]).axis is not None:
+            continue
+        names = table.column(index)
+        if not 0 < len(set(names)) <= limits.SENSORS:
+            continue
+        changes = sum(a != b for a, b in pairwise(names))
+        if _SENSOR_COLUMN.fullmatch(key):
+            return index
+        if changes >= max(20, 4 * len(set(names))) and _values_follow(table, index, axes):
+            return index
+    return None
+
+
+def _values_follow(table: Table, index: int, axes: set[int]) -> bool:
+    """Whether rows with the same word in column ``index`` are more alike than neighbours are."""
+    values = np.array([[cells.number(row[i]) for i in axes] for row in table.preview])
+    grouped = values[np.argsort([row[index] for row in table.preview], kind="stable")]
+    mixed, apart = (
+        np.nansum(np.abs(np.diff(rows.clip(-1e9, 1e9), axis=0))) for rows in (values, grouped)
+    )
+    return bool(apart < 0.5 * mixed)
+
+
+def _by_position(table: Table) -> list[Axes]:
+    numeric = {}
+    for index in range(len(table.headings)):
+        values = np.array([cells.number(cell) for cell in table.column(index)])
+        if len(values) and np.isfinite(values).mean() > 0.5:
+            numeric[index] = values[np.isfinite(values)]
+    indices = list(numeric)
+    # Times, counters and identifiers come before the samples.
+    while len(indices) > 3 and (rises(values := numeric[indices[0]]) or _is_one_integer(values)):
+        indices.pop(0)
+    if len(indices) < 3 or (
+        len(indices) == 3 and len(numeric[indices[0]]) > 50 and rises(numeric[indices[0]])
+    ):
+        raise NoAcceleration(
+            f"{table.place}: has no header, and no three columns of samples. {_HOW}"
+        )
+    starts = range(0, min(len(indices) - 2, 12), 3)
+    return [Axes(Heading(), tuple(indices[start : start + 3]), guessed=True) for start in starts]
+
+
+def _is_one_integer(values: np.ndarray) -> bool:
+    return bool((values == np.rint(values[0])).all())

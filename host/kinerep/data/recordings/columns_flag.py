@@ -1,0 +1,97 @@
+"""The columns that the user chose with ``--columns``."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+from kinerep.data import limits
+from kinerep.data.recordings.axis_columns import Axes
+from kinerep.data.tables import cells
+from kinerep.data.tables.column_names import Heading, Kind, parse_heading
+from kinerep.data.tables.table import Table
+from kinerep.errors import KinerepError
+
+NO_TIME = -1
+
+_TIME_ROLES = ("time", "t", "timestamp")
+_SKIPPED = ("", "-", "_", "skip", "none")
+
+
+def chosen_columns(table: Table, choice: str) -> tuple[list[Axes], int | None]:
+    """The axes and the time column that ``--columns`` gives."""
+    items = cells.split(
+        choice[: limits.LINE_BYTES].replace("\n", " ").replace("\r", " "),
+        "," if "," in choice else ";",
+    )
+    if all("=" in item for item in items):
+        pairs = [
+            (role.strip(), name.strip()) for role, name in (item.split("=", 1) for item in items)
+        ]
+    elif _describes_layout(table, items):
+        pairs = [(role, str(n)) for n, role in enumerate(items, 1) if role.lower() not in _SKIPPED]
+    elif len(items) in (3, 4):
+        pairs = list(zip(("time", "x", "y", "z")[-len(items) :], items, strict=True))
+    else:
+        raise KinerepError(
+            f"--columns {choice} is not understood. Give X,Y,Z or TIME,X,Y,Z, or pairs such as "
+            "time=1,thigh_ax=2,thigh_ay=3,thigh_az=4."
+        )
+    time = None
+    groups: dict[Heading, dict[int, tuple[int, int]]] = defaultdict(dict)
+    for role, name in pairs:
+        heading = parse_heading(role)
+        if role.lower() in _TIME_ROLES:
+            time = NO_TIME if name.lower() in _SKIPPED else _index(table, name)
+            continue
+        if heading.axis is None:
+            raise KinerepError(
+                f"--columns: {role!r} is not time, or an axis such as ax or thigh_gz."
+            )
+        kind = Kind.ACCELERATION if heading.kind is Kind.UNKNOWN else heading.kind
+        flipped = name.startswith("-") and _named(table, name) is None
+        group = groups[Heading(kind, sensor=heading.sensor, native=True)]
+        group[heading.axis] = _index(table, name[flipped:]), -1 if flipped else 1
+    used = [index for group in groups.values() for index, _ in group.values()] + [time]
+    if any(len(group) < 3 for group in groups.values()) or len(set(used)) < len(used):
+        raise KinerepError(
+            f"--columns {choice} must give each sensor x, y and z, and use no column twice."
+        )
+    found = []
+    for heading, group in groups.items():
+        indices, signs = zip(*(group[axis] for axis in range(3)), strict=True)
+        unit = parse_heading(table.headings[indices[0]]).unit
+        found.append(Axes(replace(heading, unit=unit), indices, signs))
+    return found, time
+
+
+def _describes_layout(table: Table, items: list[str]) -> bool:
+    """Whether ``items`` say what each column is, as in time,ax,ay,az for a table without names."""
+    roles = [item for item in items if item.lower() not in (*_SKIPPED, *_TIME_ROLES)]
+    axes = all(parse_heading(role).axis is not None for role in roles)
+    absent = all(_named(table, role.removeprefix("-")) is None for role in roles)
+    return (
+        len(roles) >= 3
+        and axes
+        and absent
+        and not any(parse_heading(h).axis is not None for h in table.headings)
+    )
+
+
+def _named(table: Table, name: str) -> int | None:
+    keys = [cells.name_key(heading) for heading in table.headings]
+    for spellings in (keys, [re.sub(r" ?[(\[].*", "", key) for key in keys]):
+        if name and spellings.count(cells.name_key(name)) == 1:
+            return spellings.index(cells.name_key(name))
+    return None
+
+
+def _index(table: Table, name: str) -> int:
+    if (index := _named(table, name)) is not None:
+        return index
+    if re.fullmatch("[0-9]{1,5}", name) and 1 <= int(name) <= len(table.headings):
+        return int(name) - 1
+    known = f"They are {table.all_titles()}" if any(table.headings) else "They have no names"
+    raise KinerepError(
+        f"{table.place}: --columns asks for {name!r}, which is not one of its columns. {known}, "
+        f"numbered 1 to {len(table.headings)}."
+    )
