@@ -1,6 +1,8 @@
 import pytest
+from playwright.sync_api import expect
 
-from support.studio import chromium
+from bench.studio.browser import chromium
+from support.tools import need
 
 
 @pytest.fixture(autouse=True)
@@ -13,6 +15,8 @@ def attached(monkeypatch):
 
 @pytest.fixture(scope="module")
 def browser():
+    need("chromium")
+    expect.set_options(timeout=120_000)
     with chromium() as launched:
         yield launched
 

@@ -9,13 +9,14 @@ from http.client import HTTPException
 import numpy as np
 import pytest
 
+from bench.studio.browser import studio_process
 from kinerep.data.datasets.dataset import Span, load_dataset
 from kinerep.data.datasets.labels import read_labels
 from kinerep.data.recording import Recording
 from kinerep.studio.folder import file_name
 from kinerep.studio.signals import plotted_samples
 from kinerep.training.repetitions.propose import ProposedRepetition, ProposedSet
-from support.studio import client_for, make_dataset, studio_process
+from support.studio import client_for, make_dataset
 
 ROWS = "a.csv,ann,squat,3,27,8,correct\nb.csv,bob,lunge,3,27,8,\n"
 

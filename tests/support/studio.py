@@ -1,13 +1,9 @@
 """A studio on a folder of the test's own, and a browser to use it with."""
 
 import logging
-import subprocess
-import sys
 import threading
 from contextlib import closing, contextmanager
 from dataclasses import asdict
-
-import pytest
 
 from kinerep.data.datasets.labels import Label, append_labels
 from kinerep.data.recordings.write import save_recording
@@ -15,18 +11,6 @@ from kinerep.studio.app import create_app
 from kinerep.studio.board import Board
 from kinerep.studio.folder import Folder
 from kinerep.studio.practice import practice_session
-from support.tools import need
-
-CHROMIUM_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--use-fake-device-for-media-stream",
-    "--use-fake-ui-for-media-stream",
-]
 
 
 def make_dataset(folder, labels=None, files=("a.csv",)):
@@ -69,26 +53,6 @@ def serving(root, speed=1.0):
             yield f"http://127.0.0.1:{server.port}/"
         finally:
             server.shutdown()
-
-
-@contextmanager
-def studio_process(root):
-    """The real command, as (process, address)."""
-    command = [sys.executable, "-m", "kinerep", "studio", root, "--listen", "0", "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield process, process.stdout.readline().strip()
-        finally:
-            process.kill()
-
-
-@contextmanager
-def chromium():
-    path = need("chromium")
-    playwright = pytest.importorskip("playwright.sync_api")
-    playwright.expect.set_options(timeout=120_000)
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
 
 
 def name_fault(page, name):

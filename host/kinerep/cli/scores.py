@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from kinerep.cli.output import print_table
+from kinerep.cli.output import figure, print_table
 from kinerep.cli.workout import print_workout_scores
 
 _SPLITS = {
@@ -13,10 +13,6 @@ _SPLITS = {
     "recording": "on other recordings of the same person; this does not speak for other people",
     "time": "on other halves of the same recordings; this does not speak for other people",
 }
-
-
-def _figure(value: float | None) -> str:
-    return "-" if value is None else f"{value:.3f}"
 
 
 def print_headline(scores: dict[str, Any]) -> None:
@@ -33,7 +29,7 @@ def print_headline(scores: dict[str, Any]) -> None:
             (
                 name,
                 row["windows"],
-                *(_figure(row[k]) for k in ("accuracy", "macro_f1", "weighted_f1")),
+                *(figure(row[k]) for k in ("accuracy", "macro_f1", "weighted_f1")),
             )
             for name, row in rows.items()
         ],
@@ -55,7 +51,7 @@ def print_scores(scores: dict[str, Any]) -> None:
     print_table(
         ("class", "windows", *keys[:-1], "F1"),
         [
-            (n, c["windows"], *(_figure(c[key]) for key in keys))
+            (n, c["windows"], *(figure(c[key]) for key in keys))
             for n, c in scores["classes"].items()
         ],
     )
@@ -88,7 +84,7 @@ def print_frontier(settings: dict[str, Any]) -> None:
                 point["kind"],
                 f"{point['window_s']:g} s",
                 *(f"{point[key]:,}" for key in ("features", "flash_bytes", "ram_bytes")),
-                _figure(point["tuning_f1"]),
+                figure(point["tuning_f1"]),
             )
             for point in settings["frontier"]
         ],

@@ -29,5 +29,5 @@ _port = click.option("--port", metavar="PORT", help="Use the device on this pyse
 
 
 def device_options(command: Command) -> Command:
-    """Add the keywords of ``firmware.target.open_device``, passed under those names."""
+    """Add the keywords of ``devices.target.open_device``, passed under those names."""
     return _emulated(_port(emulator_option(form_option(cc_option(baud_option(command))))))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from kinerep.cli.output import print_table
+from kinerep.cli.output import figure, print_table
 
 if TYPE_CHECKING:
     from kinerep.runtime.running import ExerciseSet, Result
@@ -38,21 +38,21 @@ def print_workout_scores(scores: dict[str, Any]) -> None:
     sets, counting, technique = scores["sets"], scores["counting"], scores["technique"]
     click.echo(
         f"Sets: found {sets['found']} of {sets['labelled']} and invented {sets['invented']} "
-        f"(precision {_share(sets['precision'])}, recall {_share(sets['recall'])}); "
-        f"named right {_share(sets['named_right'])}."
+        f"(precision {figure(sets['precision'])}, recall {figure(sets['recall'])}); "
+        f"named right {figure(sets['named_right'])}."
     )
     if counting:
         usual = counting["usual_count"]
         click.echo(
-            f"Counting: exact {_share(counting['exact'])}, within one "
-            f"{_share(counting['within_one'])}, mean error {counting['mean_absolute_error']:.2f}; "
+            f"Counting: exact {figure(counting['exact'])}, within one "
+            f"{figure(counting['within_one'])}, mean error {counting['mean_absolute_error']:.2f}; "
             f"over-segmented {counting['over_segmentation']:.1%} and under-segmented "
             f"{counting['under_segmentation']:.1%} of repetitions."
         )
         others = counting["unusual_within_one"]
         click.echo(
-            f"  Always saying {usual}: within one {_share(counting['always_usual_within_one'])}."
-            + ("" if others is None else f" Sets of another count: within one {_share(others)}.")
+            f"  Always saying {usual}: within one {figure(counting['always_usual_within_one'])}."
+            + ("" if others is None else f" Sets of another count: within one {figure(others)}.")
         )
     click.echo()
     print_table(
@@ -62,14 +62,14 @@ def print_workout_scores(scores: dict[str, Any]) -> None:
     if technique:
         click.echo(
             f"\nTechnique, on {_many(technique['repetitions'], 'repetition')}: correct or faulty "
-            f"{_share(technique['binary_accuracy'])} (sensitivity "
-            f"{_share(technique['sensitivity'])}, specificity {_share(technique['specificity'])}); "
-            f"exact label {_share(technique['accuracy'])}.\n"
+            f"{figure(technique['binary_accuracy'])} (sensitivity "
+            f"{figure(technique['sensitivity'])}, specificity {figure(technique['specificity'])}); "
+            f"exact label {figure(technique['accuracy'])}.\n"
         )
         print_table(
             ["technique", "repetitions", "sensitivity", "specificity"],
             [
-                [name, each["support"], _share(each["sensitivity"]), _share(each["specificity"])]
+                [name, each["support"], figure(each["sensitivity"]), figure(each["specificity"])]
                 for name, each in technique["classes"].items()
             ],
         )
@@ -84,7 +84,7 @@ def print_personal_scores(before: dict[str, Any], after: dict[str, Any]) -> None
         "technique_accuracy": "technique right, with the exercise given",
     }
     rows = [
-        [title, _share(before[name]), _share(after[name])]
+        [title, figure(before[name]), figure(after[name])]
         for name, title in titles.items()
         if after[name] is not None
     ]
@@ -97,8 +97,8 @@ def print_personal_scores(before: dict[str, Any], after: dict[str, Any]) -> None
 
 def _exercise_row(name: str, sets: dict[str, Any], counting: dict[str, Any] | None) -> list[object]:
     return [
-        *(name, sets["labelled"], sets["found"], sets["invented"], _share(sets["named_right"])),
-        _share(counting["within_one"]) if counting else "-",
+        *(name, sets["labelled"], sets["found"], sets["invented"], figure(sets["named_right"])),
+        figure(counting["within_one"]) if counting else "-",
         f"{counting['mean_absolute_error']:.2f}" if counting else "-",
     ]
 
@@ -133,7 +133,3 @@ def _clock(seconds: float) -> str:
 
 def _many(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def _share(value: float | None) -> str:
-    return "-" if value is None else f"{value:.3f}"

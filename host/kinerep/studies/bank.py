@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pywt
 from numpy.typing import ArrayLike, NDArray
+from scipy.signal import periodogram
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
@@ -50,7 +50,7 @@ class FeatureBank(TransformerMixin, BaseEstimator):
         starts = range(0, len(windows), _WINDOWS_AT_ONCE)
         return np.vstack([self._rows(windows[i : i + _WINDOWS_AT_ONCE]) for i in starts])
 
-    def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> NDArray[Any]:
+    def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> NDArray:
         """Names such as ``ax_mean``, from the signals' names (by default x0, x1, ...)."""
         check_is_fitted(self)
         default = [f"x{index}" for index in range(self.n_signals_)]
@@ -62,7 +62,7 @@ class FeatureBank(TransformerMixin, BaseEstimator):
         names += [f"{signals[a]}_{signals[b]}_correlation" for a, b in _pairs(len(signals))]
         return np.array(names, dtype=object)
 
-    def _rows(self, windows: NDArray[Any]) -> Floats:
+    def _rows(self, windows: NDArray) -> Floats:
         x = np.ascontiguousarray(windows.transpose(0, 2, 1), dtype=np.float64)
         measures = np.stack(list(self._measures(x).values()), axis=-1).reshape(len(x), -1)
         z = _standardised(x)
@@ -78,7 +78,7 @@ class FeatureBank(TransformerMixin, BaseEstimator):
         }
 
 
-def _windows(X: ArrayLike) -> NDArray[Any]:
+def _windows(X: ArrayLike) -> NDArray:
     windows = np.asarray(X)
     windows = windows[..., None] if windows.ndim == 2 else windows
     if windows.ndim != 3 or windows.shape[1] < 2 or not windows.size:
@@ -151,10 +151,7 @@ def _shape(x: Floats, rate_hz: float) -> dict[str, Floats]:
 
 
 def _spectrum(x: Floats, rate_hz: float) -> dict[str, Floats]:
-    samples = x.shape[-1]
-    frequencies = np.fft.rfftfreq(samples, 1 / rate_hz)
-    density = np.square(np.abs(np.fft.rfft(_centred(x)))) / (rate_hz * samples)
-    density[..., 1 : (samples + 1) // 2] *= 2  # One-sided: all but 0 Hz and Nyquist occur twice.
+    frequencies, density = periodogram(_centred(x), rate_hz, detrend=False)
     share = _ratio(density, density.sum(-1, keepdims=True))
     return {
         "peak_frequency": frequencies[density.argmax(-1)],

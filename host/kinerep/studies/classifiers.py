@@ -20,8 +20,7 @@ from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
 from kinerep.extras import require
-
-Array = NDArray[Any]
+from kinerep.studies.convolution import convolve_and_predict
 
 
 def _xgboost() -> Any:
@@ -45,9 +44,10 @@ CLASSIFIERS: dict[str, Callable[[], Any]] = {
 
 # Giggins's recipe for technique, with O'Reilly's balanced classes.
 TECHNIQUE = "PCA + logistic"
+CNN = "convolutional network"  # It reads the raw signal in place of features.
 
 
-def fit_classifier(name: str, features: Array, labels: Array, seed: int) -> Pipeline:
+def fit_classifier(name: str, features: NDArray, labels: NDArray, seed: int) -> Pipeline:
     """A scaler and the classifier, both fitted on these rows alone."""
     if name == TECHNIQUE:
         steps = [PCA(0.99, svd_solver="full"), LogisticRegression(class_weight="balanced")]
@@ -64,8 +64,12 @@ def fit_classifier(name: str, features: Array, labels: Array, seed: int) -> Pipe
         return make_pipeline(StandardScaler(), *steps).fit(features, labels)
 
 
-def fit_and_predict(name: str, train: Array, labels: Array, test: Array, seed: int) -> Array:
+def fit_and_predict(
+    name: str, train: NDArray, labels: NDArray, test: NDArray, seed: int
+) -> NDArray:
     """The labels that classifier ``name``, fitted on ``train``, gives to ``test``."""
+    if name == CNN:
+        return convolve_and_predict(train, labels, test, seed)
     classes, codes, counts = np.unique(labels, return_inverse=True, return_counts=True)
     if not 1 < len(classes) < len(labels) or not np.ptp(train, axis=0).any():
         return np.full(len(test), classes[counts.argmax()], dtype=classes.dtype)

@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 
 from kinerep.extras import require
 
-Array = NDArray[Any]
-
 _WIDTHS = (32, 48, 64)
 _EPOCHS = 15
 _BATCH = 64
@@ -18,7 +16,7 @@ _BATCH = 64
 _TORCH = threading.Lock()
 
 
-def convolve_and_predict(train: Array, labels: Array, test: Array, seed: int) -> Array:
+def convolve_and_predict(train: NDArray, labels: NDArray, test: NDArray, seed: int) -> NDArray:
     """Fit on ``train``, (windows, samples, signals), and return the labels given to ``test``."""
     torch = require("torch", "cnn", "The convolutional network")
     classes, codes = np.unique(labels, return_inverse=True)

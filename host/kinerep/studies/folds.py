@@ -1,7 +1,5 @@
 """Ways to divide examples between training and testing."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,7 +7,7 @@ Indices = NDArray[np.intp]
 Fold = tuple[Indices, Indices]
 
 
-def subject_folds(subjects: NDArray[Any], most: int, seed: int) -> list[Fold]:
+def subject_folds(subjects: NDArray, most: int, seed: int) -> list[Fold]:
     """Each subject is tested once, by a model that has seen nothing of them."""
     names, subject = np.unique(subjects, return_inverse=True)
     return _folds((np.random.default_rng(seed).permutation(len(names)) % most)[subject])
@@ -20,7 +18,7 @@ def random_folds(examples: int, count: int, seed: int) -> list[Fold]:
     return _folds(np.random.default_rng(seed).permutation(examples) % count)
 
 
-def inner_folds(subjects: NDArray[Any], labels: NDArray[Any], most: int, seed: int) -> list[Fold]:
+def inner_folds(subjects: NDArray, labels: NDArray, most: int, seed: int) -> list[Fold]:
     """Folds for a choice made in training. A lone subject's classes are cut into early and late."""
     if len(set(subjects)) > 1:
         return subject_folds(subjects, most, seed)
@@ -31,5 +29,5 @@ def inner_folds(subjects: NDArray[Any], labels: NDArray[Any], most: int, seed: i
     return _folds(late)
 
 
-def _folds(part: NDArray[Any]) -> list[Fold]:
+def _folds(part: NDArray) -> list[Fold]:
     return [(np.flatnonzero(part != k), np.flatnonzero(part == k)) for k in np.unique(part)]

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 
+from numpy.typing import NDArray
+
 from kinerep.studies.classifiers import fit_and_predict
 from kinerep.studies.findings import Row, make_row
 from kinerep.studies.folds import Fold
 from kinerep.studies.runner import run_tasks
-from kinerep.studies.setup import Array, Setup
+from kinerep.studies.setup import Setup
 
 FLOATS = "floating-point features and model"
 
@@ -15,8 +17,12 @@ REFERENCE_MODELS = ("logistic", "random forest")
 
 
 def predict_on_host(
-    setup: Setup, description: str, model: str, features: Array, folds: Sequence[Fold] | None = None
-) -> Array:
+    setup: Setup,
+    description: str,
+    model: str,
+    features: NDArray,
+    folds: Sequence[Fold] | None = None,
+) -> NDArray:
     """The label of every window, given by a model whose fold did not train on it."""
     folds, labels = folds or setup.folds, setup.windows.label
     calls = [(model, features[a], labels[a], features[b], setup.seed) for a, b in folds]
@@ -24,7 +30,7 @@ def predict_on_host(
 
 
 def reference_rows(
-    setup: Setup, setting: str, features: Array, /, why_not: str = FLOATS, **columns: object
+    setup: Setup, setting: str, features: NDArray, /, why_not: str = FLOATS, **columns: object
 ) -> list[Row]:
     """A row for each of REFERENCE_MODELS on ``features``."""
     predictions = {m: predict_on_host(setup, setting, m, features) for m in REFERENCE_MODELS}

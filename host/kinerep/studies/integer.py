@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kinerep.data.datasets.dataset import Dataset
 from kinerep.data.recording import Recording
@@ -15,7 +16,7 @@ from kinerep.runtime.running import trace_segments
 from kinerep.studies.findings import NotApplicable, Row, make_row
 from kinerep.studies.recipe import Recipe
 from kinerep.studies.runner import run_tasks
-from kinerep.studies.setup import Array, Setup
+from kinerep.studies.setup import Setup
 from kinerep.studies.signals import at_rate
 from kinerep.studies.windows import Windows, nearest_windows
 from kinerep.training.train import train
@@ -44,7 +45,7 @@ def predict_integer(
     description: str,
     recipes: Sequence[Sequence[Recipe]],
     people: Sequence[Sequence[Sequence[str]]] | None = None,
-) -> list[Array]:
+) -> list[NDArray]:
     """The label of every window, for each trial.
 
     ``recipes[trial][fold]`` is trained on ``people[trial][fold]``, by default on all of the fold's
@@ -105,7 +106,7 @@ def _fit(dataset: Dataset, recipe: Recipe, seed: int) -> Model:
 
 def _label(
     model: Model, rate_hz: float | None, recordings: list[Recording], windows: Windows
-) -> Array:
+) -> NDArray:
     """A recording that is shorter than the model's window gets no label, which counts as wrong."""
     names = np.array([*model.labels, ""])
     said = np.full(len(windows), -1)

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kinerep.data.datasets.dataset import Dataset, Entry
 from kinerep.data.datasets.sets import LabelledSet, labelled_sets
@@ -14,7 +15,7 @@ from kinerep.data.recording import Recording
 from kinerep.studies.bank import FeatureBank
 from kinerep.studies.classifiers import TECHNIQUE, fit_and_predict
 from kinerep.studies.runner import run_tasks
-from kinerep.studies.setup import Array, Setup
+from kinerep.studies.setup import Setup
 from kinerep.studies.signals import (
     ACCELEROMETER,
     GYROSCOPE,
@@ -32,11 +33,11 @@ _SAMPLES = 64  # Every repetition is stretched to this length.
 class _Repetitions:
     """Parallel arrays. ``late`` marks the half of each person's that is scored."""
 
-    subject: Array
-    exercise: Array
-    technique: Array
-    late: Array
-    features: Array
+    subject: NDArray
+    exercise: NDArray
+    technique: NDArray
+    late: NDArray
+    features: NDArray
 
 
 def zero_velocity_counts(dataset: Dataset, sensor: str) -> list[tuple[int, int]]:
@@ -77,7 +78,7 @@ def judge_on_host(
         return [pair for pair in times if each.technique_at(*pair)]
 
     @cache
-    def bank(index: int, leader: str, sensor: str) -> Array:
+    def bank(index: int, leader: str, sensor: str) -> NDArray:
         return _describe(sets[index][0].recording, cut(index, leader), sensor, channels)
 
     def repetitions(sensors: tuple[str, ...]) -> Iterator[tuple[object, ...]]:
@@ -104,7 +105,7 @@ def judge_on_host(
 def _judge(
     found: _Repetitions, folds: list[list[str]], seed: int
 ) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
-    def judge(taught: Array, tested: Array) -> list[tuple[str, str]]:
+    def judge(taught: NDArray, tested: NDArray) -> list[tuple[str, str]]:
         if not taught.any() or not tested.any():
             return []
         x, y = found.features, found.technique
@@ -123,7 +124,7 @@ def _judge(
     return general, personal
 
 
-def _gyroscope(recording: Recording, each: LabelledSet, sensor: str) -> Array:
+def _gyroscope(recording: Recording, each: LabelledSet, sensor: str) -> NDArray:
     first, stop = (round(time * recording.rate_hz) for time in (each.start, each.end))
     return channel_of(recording, GYROSCOPE, sensor)[first:stop]
 
@@ -148,7 +149,7 @@ def _cut_evenly(each: LabelledSet) -> list[tuple[float, float]]:
 
 def _describe(
     recording: Recording, times: list[tuple[float, float]], sensor: str, channels: list[str]
-) -> Array:
+) -> NDArray:
     """The feature bank of each repetition, and its duration."""
     starts, ends = np.transpose(times)
     moments = np.linspace(starts, ends, _SAMPLES, axis=1) * recording.rate_hz

@@ -1,7 +1,6 @@
 """Counting and technique as they ship: the device's C, told which exercise is being done."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from kinerep.data.datasets.dataset import Dataset
@@ -30,7 +29,7 @@ class Judged(NamedTuple):
 
 def judge_integer(setup: Setup, sensors: tuple[str, ...]) -> Judged:
     description = f"technique, {' + '.join(sensors)}"
-    recipe = replace(setup.recipe, sensors=None if sensors == setup.dataset.sensors else sensors)
+    recipe = setup.wearing(sensors)
     models = fit_integer(setup, description, [(recipe, people) for people in setup.people_trained])
     calls = [
         (model, setup.dataset.select(trained), setup.dataset.select(tested), setup.seed)

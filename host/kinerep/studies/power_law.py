@@ -1,11 +1,9 @@
 """An inverse power law through a learning curve: accuracy = ceiling - drop * people ** -decay."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-Array = NDArray[Any]
 
 MOST_PEOPLE = 10_000
 _DECAYS = np.geomspace(0.05, 3, 200)[:, None]
@@ -16,7 +14,7 @@ class PowerLaw(NamedTuple):
     drop: float
     decay: float
 
-    def at(self, people: Array) -> Array:
+    def at(self, people: NDArray) -> NDArray:
         return self.ceiling - self.drop * np.asarray(people, float) ** -self.decay
 
     def people_for(self, accuracy: float) -> float:
@@ -25,7 +23,7 @@ class PowerLaw(NamedTuple):
         return float(enough[0] + 1) if len(enough) else np.inf
 
 
-def fit_power_law(people: Array, accuracy: Array) -> PowerLaw:
+def fit_power_law(people: NDArray, accuracy: NDArray) -> PowerLaw:
     """Least squares with ceiling <= 1 and drop >= 0, trusting points with more people more.
 
     The law is linear but for its decay, so trying each decay finds the best fit with no starting
@@ -42,7 +40,9 @@ def fit_power_law(people: Array, accuracy: Array) -> PowerLaw:
     return PowerLaw(float(ceiling[best]), float(drop[best]), float(_DECAYS[best, 0]))
 
 
-def bootstrap_power_laws(people: Array, accuracies: Array, count: int, seed: int) -> list[PowerLaw]:
+def bootstrap_power_laws(
+    people: NDArray, accuracies: NDArray, count: int, seed: int
+) -> list[PowerLaw]:
     """Fits to curves made by redrawing, from ``accuracies`` (sizes, repeats, tested subjects),
     both the subjects tested and the choices of whom to train on."""
     random = np.random.default_rng(seed)

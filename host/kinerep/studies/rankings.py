@@ -1,7 +1,5 @@
 """Three ways to weigh features. Each sees one fold's training windows and nothing else."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
@@ -10,19 +8,17 @@ from scipy.special import softmax
 from kinerep.studies.classifiers import fit_classifier
 from kinerep.studies.folds import Fold
 
-Array = NDArray[Any]
-
 _RELIEF_PROBES = 200
 # A feature that hardly varied in training would otherwise lead for its wild values on new people.
 _MOST_SD = 3
 
 
-def gini(features: Array, labels: Array, seed: int) -> Array:
+def gini(features: NDArray, labels: NDArray, seed: int) -> NDArray:
     """A random forest's mean decrease in impurity."""
     return fit_classifier("random forest", features, labels, seed)[-1].feature_importances_
 
 
-def permutation(features: Array, labels: Array, folds: list[Fold], seed: int) -> Array:
+def permutation(features: NDArray, labels: NDArray, folds: list[Fold], seed: int) -> NDArray:
     """How much held-out windows' probability of their true class falls when a feature is shuffled.
 
     The model is logistic, so a shuffle only shifts its scores, and nothing is predicted again.
@@ -47,8 +43,12 @@ def permutation(features: Array, labels: Array, folds: list[Fold], seed: int) ->
 
 
 def relieff(
-    features: Array, labels: Array, seed: int, subjects: Array | None = None, neighbours: int = 10
-) -> Array:
+    features: NDArray,
+    labels: NDArray,
+    seed: int,
+    subjects: NDArray | None = None,
+    neighbours: int = 10,
+) -> NDArray:
     """Kononenko's ReliefF: a feature gains by differing from near windows of other classes, and
     loses by differing from near windows of the same class.
 

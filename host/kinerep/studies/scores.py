@@ -1,25 +1,21 @@
 """The figures that every row of a study reports."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
+from sklearn.metrics import f1_score
 
-Array = NDArray[Any]
 
-
-def score(truth: Array, predicted: Array, subject: Array, weight: Array) -> dict[str, float]:
+def score(
+    truth: NDArray, predicted: NDArray, subject: NDArray, weight: NDArray
+) -> dict[str, float]:
     """Accuracy and F1 over the classes in ``truth``, and accuracy's spread over subjects.
 
     ``chance`` is the accuracy of always naming the commonest class.
     """
     right = truth == predicted
-    classes = np.unique(truth)
-    support, claimed, hits = (
-        np.array([weight[labels == label].sum() for label in classes])
-        for labels in (truth, predicted, np.where(right, truth, ""))
-    )
-    f1 = 2 * hits / (support + claimed)
+    classes, codes = np.unique(truth, return_inverse=True)
+    support = np.bincount(codes, weight)
+    f1 = f1_score(truth, predicted, labels=classes, average=None, sample_weight=weight)
     figures = {
         "accuracy": np.average(right, weights=weight),
         "macro_f1": f1.mean(),
@@ -30,7 +26,7 @@ def score(truth: Array, predicted: Array, subject: Array, weight: Array) -> dict
     return {name: round(float(value), 4) for name, value in figures.items()}
 
 
-def accuracy_by_subject(right: Array, subject: Array, weight: Array) -> Array:
+def accuracy_by_subject(right: NDArray, subject: NDArray, weight: NDArray) -> NDArray:
     """In the order of the subjects' sorted names."""
     index = np.unique(subject, return_inverse=True)[1]
     return np.bincount(index, weight * right) / np.bincount(index, weight)

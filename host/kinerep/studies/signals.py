@@ -19,8 +19,6 @@ from kinerep.model.features import FEATURES_PER_SENSOR
 from kinerep.runtime import native
 from kinerep.studies.windows import Windows, nearest_windows
 
-Array = NDArray[Any]
-
 ACCELEROMETER, GYROSCOPE, MAGNETOMETER = "accelerometer", "gyroscope", "magnetometer"
 TILT, ORIENTATION = "tilt", "orientation"
 
@@ -49,7 +47,7 @@ def derived_channels(dataset: Dataset) -> list[str]:
     return [TILT, ORIENTATION] if fusable else [TILT]
 
 
-def channel_of(recording: Recording, channel: str, sensor: str, compass: bool = False) -> Array:
+def channel_of(recording: Recording, channel: str, sensor: str, compass: bool = False) -> NDArray:
     """(samples, 3). With ``compass``, orientation takes its heading from the magnetometer."""
     (index,) = recording.sensor_indices([sensor])
     if channel in _FIELDS:
@@ -82,7 +80,7 @@ def at_rate(recording: Recording, rate_hz: float) -> Recording:
 
 def cut_windows(
     dataset: Dataset, windows: Windows, channel: str, sensor: str, rate_hz: float, seconds: float
-) -> Array:
+) -> NDArray:
     """float32 (windows, samples, 3). A window that would overhang its recording is moved in."""
     length = max(2, round(seconds * rate_hz))
     compass = MAGNETOMETER in measured_channels(dataset)
@@ -99,7 +97,7 @@ def cut_windows(
 
 def device_features(
     dataset: Dataset, windows: Windows, sensor: str, shape: timing.Windows
-) -> Array:
+) -> NDArray:
     """Every feature that the device's C can compute: (windows, features)."""
     features = np.zeros((len(windows), FEATURES_PER_SENSOR), np.float32)
     for index in np.unique(windows.entry):
@@ -121,12 +119,12 @@ def _alone(recording: Recording, sensor: str) -> Recording:
     return replace(recording, sensors=(sensor,), **kept)
 
 
-def _pitch_roll(up: Array) -> tuple[Array, Array]:
+def _pitch_roll(up: NDArray) -> tuple[NDArray, NDArray]:
     x, y, z = up.T
     return np.degrees(np.arctan2(-x, np.hypot(y, z))), np.degrees(np.arctan2(y, z))
 
 
-def _fuse(rate_hz: float, acceleration: Array, gyroscope: Array, field: Any = None) -> Array:
+def _fuse(rate_hz: float, acceleration: NDArray, gyroscope: NDArray, field: Any = None) -> NDArray:
     vqf = require("vqf", "orientation", "Orientation from a gyroscope").VQF(1 / rate_hz)
     estimate = vqf.updateBatch(np.radians(gyroscope), acceleration * g, field)
     to_earth = Rotation.from_quat(estimate.get("quat9D", estimate["quat6D"]), scalar_first=True)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +26,7 @@ class Windows:
     def __len__(self) -> int:
         return len(self.entry)
 
-    def __getitem__(self, rows: NDArray[Any]) -> "Windows":
+    def __getitem__(self, rows: NDArray) -> "Windows":
         return Windows(**{name: column[rows] for name, column in vars(self).items()})
 
 
@@ -58,8 +57,8 @@ def sample_windows(dataset: Dataset, seconds: float, most: int, seed: int) -> Wi
 
 
 def nearest_windows(
-    streams: Sequence[tuple[float, NDArray[Any]]], shape: timing.Windows, moments: NDArray[Any]
-) -> NDArray[Any]:
+    streams: Sequence[tuple[float, NDArray]], shape: timing.Windows, moments: NDArray
+) -> NDArray:
     """The values of the device's windows whose centres are nearest to ``moments``.
 
     ``streams`` holds each stream's start in seconds, and a value for each of its windows.

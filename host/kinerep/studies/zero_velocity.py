@@ -1,7 +1,6 @@
 """Bavan's segmentation: a movement runs from one stop of the gyroscope to the next."""
 
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +13,7 @@ _SMOOTHING_S = 0.08
 _STILL_DEG_S = 3.0
 
 
-def zero_velocity_repetitions(gyroscope: NDArray[Any], rate_hz: float) -> list[tuple[int, int]]:
+def zero_velocity_repetitions(gyroscope: NDArray, rate_hz: float) -> list[tuple[int, int]]:
     """(first, stop) samples of each repetition in one set, (samples, 3) in deg/s.
 
     A repetition is two adjacent movements, out and back.

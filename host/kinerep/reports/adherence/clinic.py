@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from statistics import median
 from typing import TYPE_CHECKING
 
+from kinerep.data.label import CORRECT
 from kinerep.devices.live.session import LoggedRepetition, Session
 
 if TYPE_CHECKING:
     from kinerep.data.datasets.dataset import Dataset
     from kinerep.model.model import Model
 
-CORRECT = "correct"
 TOLERANCE = 0.25
 # The range comes from the turn of gravity. Less than this says little about the movement.
 SMALLEST_RANGE_DEG = 10

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
 
+from kinerep.data.label import CORRECT
 from kinerep.data.tables.spreadsheet import csv_text
 from kinerep.reports.adherence import charts
-from kinerep.reports.adherence.clinic import CORRECT, TOLERANCE
+from kinerep.reports.adherence.clinic import TOLERANCE
 from kinerep.reports.page import Block, Note, Section, Table, Tiles, render_page
 
 _Row = Mapping[str, Any]

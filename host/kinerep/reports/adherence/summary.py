@@ -8,10 +8,10 @@ from datetime import date, timedelta
 from statistics import mean, median
 from typing import Any
 
-from kinerep.data.datasets.dataset import OTHER
+from kinerep.data.label import CORRECT, OTHER
 from kinerep.devices.live.session import LoggedSet, Session
 from kinerep.errors import KinerepError
-from kinerep.reports.adherence.clinic import CORRECT, Standard, tempo_s
+from kinerep.reports.adherence.clinic import Standard, tempo_s
 from kinerep.reports.adherence.prescription import Prescribed, exercise_key
 
 NOTICE = (

@@ -27,7 +27,11 @@ def run(setup: Setup, findings: Mapping[str, Finding]) -> Finding:
     for kind in (kind for kind in _SETTLES if kind in findings):
         trial = replace(recipe, **{f: getattr(findings[kind].recipe, f) for f in _SETTLES[kind]})
         if kind == "sensors" and "technique" in findings:
-            trial = _with_sensors_of(setup, trial, findings["technique"].recipe)
+            both = (
+                each.sensors or setup.dataset.sensors
+                for each in (trial, findings["technique"].recipe)
+            )
+            trial = setup.wearing(set().union(*both))
         if trial != recipe:
             rows.append(integer_row(setup, _describe(setup, trial), trial))
             if first_good_enough(rows[::-1]) is rows[-1]:
@@ -50,13 +54,6 @@ def run(setup: Setup, findings: Mapping[str, Finding]) -> Finding:
         Table(["Study", "Finding"], summary, left=2),
     ]
     return Finding(rows, recommendation, recipe, blocks)
-
-
-def _with_sensors_of(setup: Setup, recipe: Recipe, other: Recipe) -> Recipe:
-    every = setup.dataset.sensors
-    needed = {*(recipe.sensors or every), *(other.sensors or every)}
-    sensors = tuple(name for name in every if name in needed)
-    return replace(recipe, sensors=None if sensors == every else sensors)
 
 
 def _describe(setup: Setup, recipe: Recipe) -> str:

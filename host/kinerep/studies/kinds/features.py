@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kinerep.reports.page import Block, Table, cell
 from kinerep.reports.plots import bar_plot, line_plot
@@ -15,7 +16,7 @@ from kinerep.studies.folds import inner_folds
 from kinerep.studies.host import FLOATS, reference_rows
 from kinerep.studies.integer import integer_row
 from kinerep.studies.runner import run_tasks
-from kinerep.studies.setup import Array, Setup
+from kinerep.studies.setup import Setup
 from kinerep.studies.signals import SIGNALS, derived_channels, measured_channels
 from kinerep.studies.windows import Windows
 
@@ -78,8 +79,8 @@ def run(setup: Setup) -> Finding:
 
 
 def _rank_fold(
-    train: Array, windows: Windows, test: Array, counts: list[int], seed: int
-) -> tuple[Array, dict[tuple[str, int], Array]]:
+    train: NDArray, windows: Windows, test: NDArray, counts: list[int], seed: int
+) -> tuple[NDArray, dict[tuple[str, int], NDArray]]:
     """One fold's weights (methods, features), and its predictions from the best features."""
     labels = windows.label
     weights = np.array(
@@ -101,7 +102,7 @@ def _rank_fold(
     return weights, predictions
 
 
-def _importance(setup: Setup, channels: list[str], weights: Array) -> dict[str, list[Row]]:
+def _importance(setup: Setup, channels: list[str], weights: NDArray) -> dict[str, list[Row]]:
     """Each method's weights as shares of its positive total, summed three ways, best first."""
     total = weights.clip(0).sum(1, keepdims=True)
     shares = weights / np.where(total > 0, total, 1)

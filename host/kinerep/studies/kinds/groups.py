@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from sklearn.cluster import KMeans
 from sklearn.preprocessing import normalize, scale
 
@@ -26,7 +27,7 @@ from kinerep.studies.host import FLOATS
 from kinerep.studies.integer import integer_row, model_name, predict_integer
 from kinerep.studies.recipe import GROUPS_FILE
 from kinerep.studies.runner import run_tasks
-from kinerep.studies.setup import Array, Setup
+from kinerep.studies.setup import Setup
 from kinerep.studies.signals import ACCELEROMETER
 
 _FEWEST_EXERCISES = 3
@@ -97,7 +98,7 @@ def run(setup: Setup) -> Finding:
     )
 
 
-def cluster(features: Array, labels: Array, seed: int) -> tuple[Groups, list[float]]:
+def cluster(features: NDArray, labels: NDArray, seed: int) -> tuple[Groups, list[float]]:
     """The group of each exercise, and the scaled inertia for 1, 2, ... groups."""
     exercises = np.array(sorted(set(labels) - {OTHER}))
     scaled = scale(features.astype(float))
@@ -124,11 +125,11 @@ def _name(members: list[str]) -> str:
     return f"{members[0]}+{len(members) - 1}_more"
 
 
-def _grouped(labels: Array, groups: Groups) -> Array:
+def _grouped(labels: NDArray, groups: Groups) -> NDArray:
     return np.array([groups.get(label, label) for label in labels])
 
 
-def _score(setup: Setup, predicted: Array, groupings: list[Groups]) -> dict[str, float]:
+def _score(setup: Setup, predicted: NDArray, groupings: list[Groups]) -> dict[str, float]:
     tests = [setup.windows[test] for _, test in setup.folds]
     truths = [_grouped(test.label, g) for test, g in zip(tests, groupings, strict=True)]
     # Folds name their groups differently, so the commonest class is found within each.
@@ -140,7 +141,7 @@ def _score(setup: Setup, predicted: Array, groupings: list[Groups]) -> dict[str,
     return {**setup.score(predicted, setup.gather(truths)), "chance": chance}
 
 
-def _host_rows(setup: Setup, suffix: str, features: Array, groupings: list[Groups]) -> list[Row]:
+def _host_rows(setup: Setup, suffix: str, features: NDArray, groupings: list[Groups]) -> list[Row]:
     rows = []
     apart: list[Groups] = [{}] * len(groupings)
     for name, by_fold in (("exercises", apart), ("groups", groupings)):

@@ -5,29 +5,27 @@ from importlib.util import find_spec
 from statistics import mean
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kinerep.reports.page import Block, Note
 from kinerep.reports.plots import bar_plot
-from kinerep.studies.classifiers import CLASSIFIERS
-from kinerep.studies.convolution import convolve_and_predict
+from kinerep.studies.classifiers import CLASSIFIERS, CNN
 from kinerep.studies.display import SCORES, row_table
 from kinerep.studies.findings import Finding, Row, best, first_good_enough, make_row, points
 from kinerep.studies.folds import Fold, random_folds
 from kinerep.studies.host import FLOATS, predict_on_host
 from kinerep.studies.integer import fit_integer, integer_row
-from kinerep.studies.runner import run_tasks
-from kinerep.studies.setup import Array, Setup
+from kinerep.studies.setup import Setup
 from kinerep.studies.signals import ACCELEROMETER
 from kinerep.training.recognition.fitting import KINDS
 
-_CNN = "convolutional network"
 _CNN_RATE_HZ = 25.0  # As in Alfakir's study. More samples would only add time.
 
 
 def run(setup: Setup) -> Finding:
     absent = _absent(setup)
     shipped = {kind: _integer_row(setup, kind) for kind in KINDS if kind not in absent}
-    host = [_host_row(setup, name) for name in (*CLASSIFIERS, _CNN) if name not in absent]
+    host = [_host_row(setup, name) for name in (*CLASSIFIERS, CNN) if name not in absent]
     host.sort(key=lambda row: -row["macro_f1"])
     by_size = sorted(shipped.values(), key=lambda row: row["table_bytes"])
     chosen, rival = first_good_enough(by_size), best(host)
@@ -64,9 +62,9 @@ def _absent(setup: Setup) -> dict[str, str]:
         why = 'Boosted trees were not tried. They need: pip install ".[boosted]"'
         absent |= {"XGBoost": why, "boosted": why}
     if not setup.cnn:
-        absent[_CNN] = f"The {_CNN} was left out, as asked."
+        absent[CNN] = f"The {CNN} was left out, as asked."
     elif not find_spec("torch"):
-        absent[_CNN] = f'The {_CNN} was not tried. It needs: pip install ".[cnn]"'
+        absent[CNN] = f'The {CNN} was not tried. It needs: pip install ".[cnn]"'
     return absent
 
 
@@ -78,19 +76,20 @@ def _integer_row(setup: Setup, kind: str) -> Row:
 
 
 def _host_row(setup: Setup, name: str) -> Row:
-    def predict(folds: list[Fold], split: str) -> Array:
-        if name != _CNN:
-            return predict_on_host(setup, split, name, setup.features(), folds)
-        rate, labels = min(setup.rate_hz, _CNN_RATE_HZ), setup.windows.label
-        raw = np.dstack([setup.signal(ACCELEROMETER, s, rate) for s in setup.dataset.sensors])
-        calls = [(raw[a], labels[a], raw[b], setup.seed) for a, b in folds]
-        return setup.gather(run_tasks(f"{split}, {name}", convolve_and_predict, calls), folds)
+    def predict(folds: list[Fold], split: str) -> NDArray:
+        return predict_on_host(setup, split, name, inputs, folds)
 
+    inputs = _raw_signal(setup) if name == CNN else setup.features()
     dealt = random_folds(len(setup.windows), len(setup.folds), setup.seed)
     return make_row(
-        "raw signal" if name == _CNN else "feature bank",
+        "raw signal" if name == CNN else "feature bank",
         name,
         FLOATS,
         **setup.score(predict(setup.folds, "new people")),
         random_accuracy=setup.score(predict(dealt, "random split"))["accuracy"],
     )
+
+
+def _raw_signal(setup: Setup) -> NDArray:
+    rate = min(setup.rate_hz, _CNN_RATE_HZ)
+    return np.dstack([setup.signal(ACCELEROMETER, name, rate) for name in setup.dataset.sensors])

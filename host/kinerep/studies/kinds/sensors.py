@@ -1,8 +1,7 @@
 """Where should a sensor be worn, and how many are needed?"""
 
-from dataclasses import replace
-
 import numpy as np
+from numpy.typing import NDArray
 
 from kinerep.reports.page import Block
 from kinerep.reports.plots import bar_plot, line_plot
@@ -18,8 +17,9 @@ from kinerep.studies.findings import (
 )
 from kinerep.studies.folds import inner_folds
 from kinerep.studies.integer import model_name, predict_integer
+from kinerep.studies.recipe import Recipe
 from kinerep.studies.runner import run_tasks
-from kinerep.studies.setup import Array, Setup
+from kinerep.studies.setup import Setup
 from kinerep.studies.windows import Windows
 
 # Sets of one size that are grown to the next. With up to five sensors, that tries every set.
@@ -44,12 +44,12 @@ def run(setup: Setup) -> Finding:
     ]
     *by_fold, overall = run_tasks("searching sets of sensors", _best_sets, calls)
 
-    def named(subset: Subset) -> tuple[str, ...] | None:
-        return tuple(names[i] for i in subset) if len(subset) < len(names) else None
+    def recipe(subset: Subset) -> Recipe:
+        return setup.wearing([names[i] for i in subset])
 
     def score(description: str, trials: list[list[Subset]]) -> list[Row]:
         """A trial holds the set that each fold uses."""
-        recipes = [[replace(setup.recipe, sensors=named(s)) for s in used] for used in trials]
+        recipes = [list(map(recipe, used)) for used in trials]
         return [setup.score(each) for each in predict_integer(setup, description, recipes)]
 
     def row(setting: str, **columns: object) -> Row:
@@ -93,11 +93,12 @@ def run(setup: Setup) -> Finding:
         bar_plot(series_of(locations), "Macro F1", "Each location alone."),
         row_table(locations, "Location"),
     ]
-    recipe = replace(setup.recipe, sensors=named(overall[chosen["sensors"] - 1]))
-    return Finding([*locations, *sizes], recommendation, recipe, blocks)
+    return Finding(
+        [*locations, *sizes], recommendation, recipe(overall[chosen["sensors"] - 1]), blocks
+    )
 
 
-def _best_sets(features: Array, windows: Windows, seed: int) -> list[Subset]:
+def _best_sets(features: NDArray, windows: Windows, seed: int) -> list[Subset]:
     """The best set of each size, by a beam search on (windows, sensors, features)."""
     folds = inner_folds(windows.subject, windows.label, _INNER_FOLDS, seed)
 

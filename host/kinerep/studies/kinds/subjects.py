@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from kinerep.reports import plots
 from kinerep.reports.page import Block, Note, Plot
@@ -12,7 +13,7 @@ from kinerep.studies.findings import Finding, NotApplicable, make_row
 from kinerep.studies.integer import model_name, predict_integer
 from kinerep.studies.power_law import MOST_PEOPLE, PowerLaw, bootstrap_power_laws, fit_power_law
 from kinerep.studies.scores import accuracy_by_subject
-from kinerep.studies.setup import Array, Setup
+from kinerep.studies.setup import Setup
 
 _SIZES = 6
 _DRAWS = 3
@@ -105,7 +106,7 @@ def _people(count: float) -> str:
 
 
 def _plot(
-    sizes: Array, curve: Array, law: PowerLaw, redrawn: list[PowerLaw], target: float
+    sizes: NDArray, curve: NDArray, law: PowerLaw, redrawn: list[PowerLaw], target: float
 ) -> Plot:
     people = np.geomspace(sizes[0], 10 * sizes[-1], 60)
     band = np.quantile([each.at(people) for each in redrawn], [0.05, 0.95], axis=0)

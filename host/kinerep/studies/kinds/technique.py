@@ -1,6 +1,5 @@
 """Which sensors see a fault, does a personal model help, and does counting need a gyroscope?"""
 
-from dataclasses import replace
 from itertools import combinations
 from statistics import mode
 
@@ -144,8 +143,7 @@ def _verdicts(setup: Setup, judged: dict[Sensors, Judged]) -> Finding:
         "bank. Personal models learn from that person alone.",
         _host_table(host),
     ]
-    worn = None if sensors == setup.dataset.sensors else sensors
-    return Finding([*rows, *host], recommendation, replace(setup.recipe, sensors=worn), blocks)
+    return Finding([*rows, *host], recommendation, setup.wearing(sensors), blocks)
 
 
 def _host_table(rows: list[Row]) -> Table:
@@ -184,5 +182,4 @@ def _counts(setup: Setup, judged: dict[Sensors, Judged]) -> Finding:
         bar_plot(series_of(rows, y="within_one"), "Sets within one repetition", "Counting."),
         row_table(rows, "Sensor", _COUNT_COLUMNS, chosen),
     ]
-    worn = (chosen["setting"],) if len(names) > 1 else None
-    return Finding(rows, recommendation, replace(setup.recipe, sensors=worn), blocks)
+    return Finding(rows, recommendation, setup.wearing([chosen["setting"]]), blocks)
