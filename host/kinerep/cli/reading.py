@@ -18,8 +18,11 @@ _columns = click.option(
     metavar="LIST",
     help="Columns to read, by name or number: X,Y,Z or TIME,X,Y,Z or time=1,thigh_ax=2,...",
 )
+_offset = click.option(
+    "--offset", metavar="X,Y,Z", help="The sensor's offset in g, to subtract. `inspect` finds it."
+)
 
 
 def reading_options(command: Command) -> Command:
-    """Add ``--rate``, ``--units`` and ``--columns``, passed under those names."""
-    return _rate(_units(_columns(command)))
+    """Add ``--rate``, ``--units``, ``--columns`` and ``--offset``, passed under those names."""
+    return _rate(_units(_columns(_offset(command))))

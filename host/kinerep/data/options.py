@@ -2,20 +2,30 @@
 
 import math
 import numbers
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from kinerep.data import limits
+from kinerep.data.tables import cells
 from kinerep.data.tables.unit_names import per_g
 from kinerep.errors import KinerepError
+
+Offset = str | Sequence[float]
+
+_LARGEST_OFFSET_G = 16.0
 
 
 @dataclass(frozen=True)
 class Options:
-    """``--rate``, ``--units`` and ``--columns``."""
+    """``--rate``, ``--units``, ``--columns`` and ``--offset``, which becomes a tuple."""
 
     rate: float | None = None
     units: str | None = None
     columns: str | None = None
+    offset: Offset | None = None
 
     def __post_init__(self) -> None:
         lowest, highest = limits.LOWEST_RATE_HZ, limits.HIGHEST_RATE_HZ
@@ -29,3 +39,21 @@ class Options:
             object.__setattr__(self, "rate", rate)
         if self.units is not None:
             per_g(self.units)
+        if isinstance(self.columns, list | tuple):
+            object.__setattr__(self, "columns", ",".join(map(str, self.columns)))
+        if self.offset is not None:
+            object.__setattr__(self, "offset", parse_offset(self.offset))
+
+
+def parse_offset(given: Offset) -> tuple[float, ...]:
+    """Three numbers in g for each sensor. With semicolons between them, commas are decimal."""
+    items: Sequence[object] = np.ravel(np.array(given, object)).tolist()
+    if isinstance(given, str):
+        items = re.split(r";" if ";" in given else r"\s*,\s*|\s+", given.strip(" ()[]"))
+    found = tuple(cells.number(str(item)) for item in items)
+    if not found or len(found) % 3 or not all(abs(each) <= _LARGEST_OFFSET_G for each in found):
+        raise KinerepError(
+            f"The offset {cells.shown(str(given))} is not usable. Give --offset X,Y,Z in g, such "
+            "as 0.3,0,-0.1, with three numbers for each sensor."
+        )
+    return found

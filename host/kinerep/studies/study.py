@@ -10,6 +10,7 @@ from typing import Any
 from kinerep.atomic import check_writable
 from kinerep.data.datasets.dataset import Dataset, load_dataset
 from kinerep.data.datasets.health import check_dataset
+from kinerep.data.options import parse_offset
 from kinerep.errors import KinerepError
 from kinerep.studies import report
 from kinerep.studies.findings import LEAST_SKILL, Finding, NotApplicable, skill
@@ -47,11 +48,12 @@ def study(
     rate: float | None = None,
     units: str | None = None,
     columns: str | None = None,
+    offset: str | None = None,
 ) -> dict[str, Any]:
     """Write ``report.html``, ``rows.csv`` and ``rows.json`` in ``folder``, and return the last.
 
-    The options are those of `kinerep study` (docs/studies.md). ``rate``, ``units`` and ``columns``
-    are those of `load_dataset`, and are repeated in the recommended command.
+    The options are those of `kinerep study` (docs/studies.md). ``rate``, ``units``, ``columns`` and
+    ``offset`` are those of `load_dataset`, and are repeated in the recommended command.
     """
     if kind not in (*KINDS, "all"):
         raise KinerepError(f"There is no study {kind!r}. Choose from {', '.join(KINDS)} or all.")
@@ -61,7 +63,7 @@ def study(
     folder = Path(folder)
     check_writable(folder / "report.html")
     if not isinstance(dataset, Dataset):
-        dataset = load_dataset(dataset, rate=rate, units=units, columns=columns)
+        dataset = load_dataset(dataset, rate=rate, units=units, columns=columns, offset=offset)
     windows = sample_windows(dataset, window, max_windows, seed)
     warnings = _check_data(dataset, windows, window)
     split = subject_folds(windows.subject, folds, seed)
@@ -70,6 +72,7 @@ def study(
         findings, skipped = _run(kind, setup)
     warnings += _check_skill(findings)
     flags = {"seed": seed or None, "rate": rate, "units": units, "columns": columns}
+    flags["offset"] = None if offset is None else ",".join(f"{n:g}" for n in parse_offset(offset))
     commands = {k: train_command(f.recipe, dataset, folder, flags) for k, f in findings.items()}
     return report.write_report(folder, kind, setup, findings, commands, skipped, warnings)
 

@@ -34,6 +34,7 @@ class Folder:
     rate: float | None = None
     units: str | None = None
     columns: str | None = None
+    offset: str | None = None
 
     def inside(self, *parts: str | Path) -> Path:
         """The path, provided that it is in the dataset once links are followed."""
@@ -63,7 +64,14 @@ class Folder:
     def entry(self, rows: Sequence[Label]) -> Entry:
         """The one recording that ``rows`` name, with their spans."""
         self.recording_files(rows[0].file)
-        return load_entry(self.root, rows, rate=self.rate, units=self.units, columns=self.columns)
+        return load_entry(
+            self.root,
+            rows,
+            rate=self.rate,
+            units=self.units,
+            columns=self.columns,
+            offset=self.offset,
+        )
 
     def name_of(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()

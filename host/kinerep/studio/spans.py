@@ -19,7 +19,7 @@ from kinerep.studio.folder import ConflictError, Folder, fingerprint
 
 EXERCISE, TECHNIQUE, CERTAINTY = "suggested_exercise", "suggested_technique", "certainty"
 
-_READING_COLUMN = re.compile(r"(sample_)?(rate|units?|columns?)(_hz| \(hz\))?")
+_READING_COLUMN = re.compile(r"(sample_)?(rate|units?|columns?|offset)(_hz| \(hz\))?")
 
 
 class EditedSpan(BaseModel, allow_inf_nan=False):

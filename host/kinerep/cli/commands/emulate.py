@@ -28,6 +28,7 @@ def command(
     rate: float | None,
     units: str | None,
     columns: str | None,
+    offset: str | None,
     **options: Any,
 ) -> None:
     """Serve a board's firmware on a serial port, until Ctrl-C.
@@ -41,7 +42,9 @@ def command(
 
     model = None if model_path is None else load_model(model_path)
     if replay is not None:
-        options["replay"] = load_recording(replay, rate=rate, units=units, columns=columns)
+        options["replay"] = load_recording(
+            replay, rate=rate, units=units, columns=columns, offset=offset
+        )
     with ExitStack() as stack:
         emulation = stack.enter_context(emulate(model, **options))
         port = stack.enter_context(pseudo_terminal(emulation.port)) if pty else emulation.port

@@ -26,6 +26,7 @@ def command(
     rate: float | None,
     units: str | None,
     columns: str | None,
+    offset: str | None,
     plot: str | None,
     as_json: bool,
 ) -> None:
@@ -46,7 +47,7 @@ def command(
     from kinerep.data.layout import is_dataset
     from kinerep.data.options import Options
 
-    options = Options(rate, units, columns)
+    options = Options(rate, units, columns, offset)
     health = check_dataset(read_dataset(path, options)) if is_dataset(path) else None
     entries = health.dataset.entries if health else (inspect_recording(path, options),)
     if plot:

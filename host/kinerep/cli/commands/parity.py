@@ -21,6 +21,7 @@ def command(
     rate: float | None,
     units: str | None,
     columns: str | None,
+    offset: str | None,
     as_json: bool,
     **target: Any,
 ) -> None:
@@ -34,7 +35,7 @@ def command(
     from kinerep.model.file import load_model
 
     model = load_model(model_path)
-    recordings = named_recordings(path, rate=rate, units=units, columns=columns)
+    recordings = named_recordings(path, rate=rate, units=units, columns=columns, offset=offset)
     with open_device(model, **target) as device:
         result = parity(model, recordings, device)
     if as_json:

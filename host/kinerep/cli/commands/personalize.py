@@ -25,7 +25,7 @@ def command(model: str, dataset: str, output: str, as_json: bool, **options: Any
 
     check_writable(output)
     base = load_model(model)
-    reading = {name: options.pop(name) for name in ("rate", "units", "columns")}
+    reading = {name: options.pop(name) for name in ("rate", "units", "columns", "offset")}
     personal = personalize(base, load_dataset(dataset, **reading), **options)
     personal.save(output)
     scores = personal.evaluation.get("personal", {"before": None, "after": None})

@@ -35,6 +35,7 @@ def command(
     rate: float | None,
     units: str | None,
     columns: str | None,
+    offset: str | None,
     as_json: bool,
 ) -> None:
     """Count a model's instructions, flash and RAM on a board.
@@ -46,7 +47,9 @@ def command(
     from kinerep.model.file import load_model
 
     model = load_model(model_path)
-    recording = load_recording(recording_path, rate=rate, units=units, columns=columns)
+    recording = load_recording(
+        recording_path, rate=rate, units=units, columns=columns, offset=offset
+    )
     cost = profile(
         model, recording, board, form=form, cc=cc, emulator=emulator, input_rate=input_rate
     )

@@ -31,7 +31,7 @@ def command(
     from kinerep.runtime.running import run
 
     loaded = load_model(model)
-    reading = {name: options.pop(name) for name in ("rate", "units", "columns")}
+    reading = {name: options.pop(name) for name in ("rate", "units", "columns", "offset")}
     signal = load_recording(recording, **reading)
     if options["board"] or options["port"]:
         from kinerep.devices.target import open_device

@@ -24,6 +24,7 @@ def command(
     rate: float | None,
     units: str | None,
     columns: str | None,
+    offset: str | None,
 ) -> None:
     """Record, label, train and see adherence in a local web app.
 
@@ -51,4 +52,4 @@ def command(
         if not no_browser:  # A terminal browser would block until it is closed.
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
-    serve(Folder(dataset.resolve(), rate, units, columns), listen, port, announce)
+    serve(Folder(dataset.resolve(), rate, units, columns, offset), listen, port, announce)

@@ -42,7 +42,7 @@ def command(dataset: str, output: str, report: str | None, as_json: bool, **opti
 
     for path in filter(None, (output, report)):
         check_writable(path)
-    reading = {name: options.pop(name) for name in ("rate", "units", "columns")}
+    reading = {name: options.pop(name) for name in ("rate", "units", "columns", "offset")}
     model = train(load_dataset(dataset, **reading), **options)
     model.save(output)
     if report:

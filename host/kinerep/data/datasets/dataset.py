@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +11,7 @@ from kinerep.data.datasets.digest import digest
 from kinerep.data.datasets.labels import read_labels
 from kinerep.data.label import IGNORE, OTHER, Label
 from kinerep.data.layout import labels_path, parts_of
-from kinerep.data.options import Options
+from kinerep.data.options import Offset, Options
 from kinerep.data.recording import Recording
 from kinerep.data.recordings.read import read_sources
 from kinerep.data.recordings.sources import file_sources
@@ -97,13 +98,14 @@ def load_dataset(
     rate: float | None = None,
     units: str | None = None,
     columns: str | None = None,
+    offset: Offset | None = None,
 ) -> Dataset:
     """Read a folder that has a ``labels.csv``, or is laid out as ``<subject>/<exercise>/*.csv``.
 
     ``rate``, ``units`` and ``columns`` are those of :func:`load_recording`. Columns of the same
     names in ``labels.csv`` take their place for one file.
     """
-    dataset = read_dataset(path, Options(rate, units, columns))
+    dataset = read_dataset(path, Options(rate, units, columns, offset))
     warnings = digest(warning for entry in dataset.entries for warning in entry.recording.warnings)
     for warning in (*digest(dataset.notes), *warnings[:_WARNINGS_LOGGED]):
         _log.warning("%s", warning)
@@ -121,9 +123,12 @@ def load_entry(
     rate: float | None = None,
     units: str | None = None,
     columns: str | None = None,
+    offset: Offset | None = None,
 ) -> Entry:
     """Read the one recording that ``labels`` name. Its warnings are not logged."""
-    return _entries(Path(folder), labels_path(folder), labels, Options(rate, units, columns))[0]
+    return _entries(
+        Path(folder), labels_path(folder), labels, Options(rate, units, columns, offset)
+    )[0]
 
 
 def read_dataset(path: str | os.PathLike[str], options: Options) -> Dataset:
@@ -194,7 +199,7 @@ def _entries(folder: Path, sheet: Path, labels: Sequence[Label], options: Option
 
 def _options(labels: Sequence[Label], sheet: Path, defaults: Options) -> Options:
     given: dict[str, str] = {}
-    for name in ("rate", "units", "columns"):
+    for name in ("rate", "units", "columns", "offset"):
         for label in labels:
             if (value := _extra(label, name)) and given.setdefault(name, value) != value:
                 raise KinerepError(
@@ -207,6 +212,7 @@ def _options(labels: Sequence[Label], sheet: Path, defaults: Options) -> Options
             defaults.rate if rate is None else rate,
             given.get("units", defaults.units),
             given.get("columns", defaults.columns),
+            given.get("offset", defaults.offset),
         )
     except KinerepError as error:
         raise KinerepError(f"{_place(sheet, labels[0])}: {error}") from error
@@ -214,7 +220,9 @@ def _options(labels: Sequence[Label], sheet: Path, defaults: Options) -> Options
 
 def _extra(label: Label, name: str) -> str:
     spellings = (name, name.removesuffix("s"), f"{name}_hz", f"{name} (hz)", f"sample_{name}")
-    return next((v for k, v in label.extra.items() if cells.name_key(k) in spellings), "")
+    value = next((v for k, v in label.extra.items() if cells.name_key(k) in spellings), "")
+    # A column of single numbers under that name is a time, as beside "onset".
+    return "" if name == "offset" and len(re.findall(r"[\d.]+", value)) < 3 else value
 
 
 def _span(label: Label, recording: Recording, sheet: Path) -> Span:

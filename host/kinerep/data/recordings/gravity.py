@@ -23,11 +23,15 @@ class Pull:
     whole_numbers: bool
     offset: bool  # Every axis stays far above zero, as an unsigned converter's does.
 
+    @property
+    def is_steady(self) -> bool:
+        return self.steadiness > 0.97
+
     def fits(self, scale: float) -> bool:
         """Whether this could be 1 g. Hard exercise moves it from about 0.5 g to 2 g."""
-        lowest, highest = (0.7, 1.4) if self.steadiness > 0.97 else (0.4, 2.6)
+        lowest, highest = (0.7, 1.4) if self.is_steady else (0.4, 2.6)
         # Over time the mean acceleration is gravity, so no movement lowers the strength below it.
-        strong = self.steadiness > 0.97 or self.strength > 0.8 * scale
+        strong = self.is_steady or self.strength > 0.8 * scale
         return strong and self.steadiness > 0.3 and lowest < self.size / scale < highest
 
     def is_swung(self, scale: float) -> bool:
@@ -47,11 +51,13 @@ class Pull:
         return self.steadiness > 0.6 and self.size / 1.08 < scale < self.strength * 1.08
 
 
-def pull_of(values: NDArray[np.float32], rate_hz: float) -> Pull:
-    """Measure (samples, 3), by the moments of rest if there are any."""
+def pull_of(values: NDArray[np.float32], rate_hz: float, less: NDArray | float = 0) -> Pull:
+    """Measure (samples, 3) less an offset, by the moments of rest if there are any."""
     length = min(len(values), max(4, round(_BLOCK_S * rate_hz)))
     blocks = values[: len(values) // length * length].reshape(-1, length, 3)
     sample = blocks[:: 1 + len(blocks) // _MOST_BLOCKS].astype(np.float64)
+    whole_numbers = bool((sample == np.rint(sample)).all())
+    sample = sample - less
     sample = sample[sample.any(axis=(1, 2))]  # Some loggers write zeros while they sleep.
     if not len(sample):
         return Pull(0.0, 0.0, 0.0, 0.0, True, False)
@@ -66,18 +72,25 @@ def pull_of(values: NDArray[np.float32], rate_hz: float) -> Pull:
         float(np.median(whole[chosen])),
         float(np.median(steady[chosen] / whole[chosen])),
         float(np.median(magnitudes.std(axis=1) / magnitudes.mean(axis=1))),
-        bool((sample == np.rint(sample)).all()),
+        whole_numbers,
         bool(sample.min() >= 0 and sample.mean(axis=(0, 1)).min() > 0.4 * size),
     )
+
+
+def usual_scales(pull: Pull, *, counts: bool = False) -> tuple[list[float], list[float]]:
+    """The sizes of 1 g that have a name, and the powers of two, that a signal could be in."""
+    # Gravity cannot tell 1024 from 1000.
+    powers = [2.0**bits for bits in range(5, 17) if counts or (pull.whole_numbers and bits != 10)]
+    return [] if counts else list(PER_G.values()), powers
 
 
 def scale_shown(pull: Pull, *, counts: bool = False) -> float | None:
     """The size of 1 g that gravity points to, if it points to a usual one."""
     if pull.size <= 0 or (pull.offset and pull.whole_numbers and pull.size > 30):
         return None
-    # Powers of two lie close together, so one must fit plainly. Gravity cannot tell 1024 from 1000.
-    powers = [2.0**bits for bits in range(5, 17) if counts or (pull.whole_numbers and bits != 10)]
-    named = [] if counts else [scale for scale in PER_G.values() if pull.fits(scale)]
+    named, powers = usual_scales(pull, counts=counts)
+    named = [scale for scale in named if pull.fits(scale)]
+    # Powers of two lie close together, so one must fit plainly.
     if named and pull.steadiness < 0.85:  # Hard exercise in mg can come to 2048.
         powers = []
     plain = [scale for scale in named + powers if pull.is_plainly(scale)]

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
-from kinerep.data.options import Options
+from kinerep.data.options import Offset, Options
 from kinerep.data.recording import Recording
 from kinerep.data.recordings.align import aligned
 from kinerep.data.recordings.columns import choose_columns
@@ -22,6 +22,7 @@ def load_recording(
     rate: float | None = None,
     units: str | None = None,
     columns: str | None = None,
+    offset: Offset | None = None,
 ) -> Recording:
     """Read a recording, and log what had to be repaired or assumed.
 
@@ -38,12 +39,13 @@ def load_recording(
     columns
         ``"X,Y,Z"`` or ``"TIME,X,Y,Z"`` by name or by number from 1, or pairs such as
         ``"time=1,thigh_ax=2,thigh_ay=3,thigh_az=4"``.
+    offset
+        What the sensor adds to x, y and z, in g, as ``"0.3,0,-0.1"`` or as numbers: three for each
+        sensor. It is subtracted.
     """
     if isinstance(source, Recording):
         return source
-    if isinstance(columns, list | tuple):
-        columns = ",".join(map(str, columns))
-    recording = read_recording(source, Options(rate, units, columns))
+    recording = read_recording(source, Options(rate, units, columns, offset))
     for warning in recording.warnings:
         _log.warning("%s", warning)
     return recording
@@ -77,5 +79,5 @@ def read_sources(name: str, sources: Sequence[Source], options: Options) -> Reco
     if passed_over:
         notes.append(f"{name}: found no acceleration in {', '.join(passed_over)}.")
     in_memory = not sources[0].stem
-    sensors = sensors_of(signals, options.units, notes, trusted=in_memory)  # The units.
+    sensors = sensors_of(signals, options, notes, trusted=in_memory)  # The units.
     return aligned(name, sensors, notes)  # One even grid.

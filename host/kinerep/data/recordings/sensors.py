@@ -1,13 +1,18 @@
 """From signals to sensors: which signal is each one's acceleration, and in what unit."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kinerep.data import limits
+from kinerep.data.options import Options
 from kinerep.data.recording import UNNAMED_SENSOR
+from kinerep.data.recordings.faults import stuck_axes
 from kinerep.data.recordings.gravity import pull_of
+from kinerep.data.recordings.offset import calibration_fault, estimate_offset, offset_flag, rests_of
 from kinerep.data.recordings.signals import Signal
 from kinerep.data.recordings.units import RAW_ACCELERATION, in_degrees, scale_of
 from kinerep.data.tables.column_names import PREFERENCE, Kind
@@ -17,6 +22,7 @@ from kinerep.data.tables.unit_names import (
     STATED_PER_G,
     name_of,
 )
+from kinerep.data.wording import counted
 from kinerep.errors import KinerepError
 
 _SIDES = ("left", "right", "l", "r")
@@ -35,18 +41,21 @@ class Sensor:
 
 
 def sensors_of(
-    signals: list[Signal], units: str | None, notes: list[str], *, trusted: bool
+    signals: list[Signal], options: Options, notes: list[str], *, trusted: bool
 ) -> list[Sensor]:
-    """Group ``signals`` by sensor. If ``trusted``, gravity does not overrule ``units``."""
+    """Group ``signals`` by sensor. If ``trusted``, gravity does not overrule the units."""
     groups: dict[tuple[str, ...], list[Signal]] = defaultdict(list)
     for signal in signals:
         groups[(*signal.origin, *signal.heading.sensor)].append(signal)
-    found, failures = {}, []
+    found: dict[tuple[str, ...], tuple[Signal, float]] = {}
+    failures = []
+    offsets = np.array(options.offset or (), np.float32).reshape(-1, 3)
     labelled = any(signal.heading.kind is Kind.ACCELERATION for signal in signals)
     for words, group in groups.items():
         kinds = {signal.heading.kind for signal in group}
         try:
-            found[words] = _acceleration(group, units, notes, trusted)
+            offset = offsets[len(found)] if len(found) < len(offsets) else None
+            found[words] = _acceleration(group, options.units, offset, notes, trusted)
         except KinerepError as error:
             asked_for = any(
                 s.named or (s.heading.native and s.heading.kind is Kind.ACCELERATION) for s in group
@@ -63,6 +72,13 @@ def sensors_of(
             f"{signals[0].place}: has {len(found)} sensors, and the limit is {limits.SENSORS}. "
             "Choose some with --columns."
         )
+    if len(offsets) not in (0, len(found)):
+        raise KinerepError(
+            f"{signals[0].place}: has {counted(len(found), 'sensor')}, and --offset has "
+            f"{offsets.size} numbers. Give X,Y,Z for each in turn: {', '.join(_names(found))}."
+        )
+    for (signal, _), own in zip(found.values(), offsets, strict=False):
+        np.subtract(signal.values, own, out=signal.values)
     sensors = []
     for name, (words, (acceleration, scale)) in zip(_names(found), found.items(), strict=True):
         others = groups[words] if len(found) > 1 else groups[words] + signals
@@ -70,14 +86,6 @@ def sensors_of(
             _best(others, kind) for kind in (Kind.GYROSCOPE, Kind.MAGNETOMETER)
         )
         notes += acceleration.notes
-        peak = float(max(acceleration.values.max(), -acceleration.values.min()))
-        if peak > _DEVICE_RANGE_G:
-            row = np.abs(acceleration.values).max(axis=1).argmax()
-            second = acceleration.timing.positions[row] / acceleration.timing.rate_hz
-            notes.append(
-                f"{acceleration.place}: {acceleration.title} reach {peak:.4g} g at {second:.2f} s. "
-                f"A model sees at most {_DEVICE_RANGE_G:g} g."
-            )
         sensors.append(
             Sensor(
                 name,
@@ -87,7 +95,48 @@ def sensors_of(
                 magnetometer,
             )
         )
+    notes += _signs_of_faults([sensor.acceleration for sensor in sensors], offsets)
     return sensors
+
+
+def _signs_of_faults(signals: list[Signal], applied: NDArray[np.float32]) -> Iterator[str]:
+    """Warnings on signals in g, from which the offsets ``applied`` were taken, if any."""
+    rests = [rests_of(signal.values, signal.timing.rate_hz) for signal in signals]
+    estimates = list(map(estimate_offset, rests))
+    whole = np.array([np.zeros(3) if each is None else each for each in estimates])
+    whole += applied if len(applied) else 0
+    for number, signal in enumerate(signals):
+        values, rate_hz, positions = signal.values, signal.timing.rate_hz, signal.timing.positions
+        subject = f"{signal.place}: {signal.title}"
+        stuck = stuck_axes(values, rate_hz)
+        for each in stuck:
+            start, end = positions[[each.first, each.stop - 1]] / rate_hz
+            when = (
+                "never changes"
+                if each.always
+                else f"does not change from {start:.1f} to {end:.1f} s"
+            )
+            yield (
+                f"{signal.place}: {signal.axis_titles[each.axis]} {when} while the sensor moves, "
+                f"so its {'xyz'[each.axis]} axis is dead or stuck. Check the sensor and the logger."
+            )
+        if not stuck and (fault := calibration_fault(values, rate_hz, rests[number])):
+            advice = (
+                "To measure its offset, rest it for a few seconds on each of its six sides, and "
+                "inspect that recording."
+            )
+            if estimates[number] is not None:
+                advice = "Its offset is about x {:.2f}, y {:.2f}, z {:.2f} g.".format(
+                    *whole[number].round(2) + 0.0
+                )
+                advice += f" Give {offset_flag(whole)} to take it away."
+            yield f"{subject} {fault}, not 1 g, so the sensor needs calibration. {advice}"
+        if (peak := float(max(values.max(), -values.min()))) > _DEVICE_RANGE_G:
+            second = positions[np.abs(values).max(axis=1).argmax()] / rate_hz
+            yield (
+                f"{subject} reach {peak:.4g} g at {second:.2f} s. "
+                f"A model sees at most {_DEVICE_RANGE_G:g} g."
+            )
 
 
 def _names(found: dict[tuple[str, ...], tuple[Signal, float]]) -> list[str]:
@@ -116,7 +165,7 @@ def _best(signals: list[Signal], *kinds: Kind) -> Signal | None:
 
 
 def _acceleration(
-    group: list[Signal], units: str | None, notes: list[str], trusted: bool
+    group: list[Signal], units: str | None, offset: NDArray | None, notes: list[str], trusted: bool
 ) -> tuple[Signal, float]:
     """The best signal of one sensor that has gravity in it, in g, and the size of g that it had."""
     named = [signal for signal in group if signal.heading.kind is Kind.ACCELERATION]
@@ -134,7 +183,7 @@ def _acceleration(
     for signal in candidates:
         remarks: list[str] = []
         try:
-            scale = scale_of(signal, units, remarks, trusted)
+            scale = scale_of(signal, units, remarks, trusted, offset)
         except KinerepError as error:
             failures.append(error)
             continue

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinerep.data import limits
+from kinerep.data.recordings import faults
 from kinerep.data.recordings.axis_columns import Axes
 from kinerep.data.recordings.clock import Clock, read_clock
 from kinerep.data.recordings.columns import Columns, as_named, not_acceleration
+from kinerep.data.recordings.gravity import pull_of
 from kinerep.data.recordings.sample_rate import Timing
 from kinerep.data.recordings.time_columns import TimeColumn
 from kinerep.data.tables.column_names import Heading, Kind, parse_name
@@ -17,6 +19,7 @@ from kinerep.data.tables.table import NoAcceleration, Rows, Table
 from kinerep.data.wording import counted, listed
 from kinerep.errors import KinerepError
 
+_ANY_RATE_HZ = 25.0  # To judge a signal by before its clock is read.
 _ABSURD = 1e9  # No unit makes this a measurement.
 
 
@@ -24,10 +27,12 @@ _ABSURD = 1e9  # No unit makes this a measurement.
 class Signal:
     place: str
     title: str  # Its columns, for messages.
+    axis_titles: tuple[str, ...]
     heading: Heading
     origin: tuple[str, ...]  # The words that tell its file or rows from the others.
     values: NDArray[np.float32]  # (rows, 3), in the source's unit.
     timing: Timing
+    lines: NDArray[np.integer]  # Where each row is in the source.
     timed: bool  # By the source's own clock.
     notes: list[str]  # They matter only if the signal is used.
     widest_gap: str  # The place to look if it spans too long.
@@ -100,13 +105,14 @@ def _signal(
     clocks: dict[tuple[TimeColumn | None, bytes], tuple[Clock, list[str]]],
 ) -> Signal:
     notes: list[str] = []
-    values = np.stack([rows.columns[index] for index in axes.indices], axis=1)
+    # Popped, since a day's recording has no memory to spare.
+    values = np.stack([rows.columns.pop(index) for index in axes.indices], axis=1)
+    values = _signed(table, axes, values, notes)
+    times = rows.columns[column.index] if column else np.arange(len(values), dtype=np.float64)
+    lines, measured = rows.lines, _filled(table, axes, column, rows, values, notes)
+    measured = _without_blanks(table, axes, lines, times, values, measured, notes)
     if axes.signs != (1, 1, 1):
         values *= np.array(axes.signs, np.float32)
-    times = rows.columns[column.index] if column else np.arange(len(values), dtype=np.float64)
-    lines, measured = rows.lines, _measured(table, axes, column, rows, notes)
-    for index in axes.indices:  # A day's recording has no memory to spare.
-        del rows.columns[index]
     if not measured.all():
         values, times, lines = values[measured], times[measured], lines[measured]
     key = (column, np.packbits(measured).tobytes())
@@ -119,10 +125,12 @@ def _signal(
     return Signal(
         place=table.place,
         title=table.titles(axes.indices),
+        axis_titles=tuple(map(table.title, axes.indices)),
         heading=axes.heading,
         origin=(),
         values=values[clock.order],
         timing=clock.timing,
+        lines=lines[clock.order],
         timed=clock.shared,
         notes=notes + remarks,
         widest_gap=table.at(lines[clock.order][widest]),
@@ -131,12 +139,29 @@ def _signal(
     )
 
 
-def _measured(
-    table: Table, axes: Axes, column: TimeColumn | None, rows: Rows, notes: list[str]
+def _signed(table: Table, axes: Axes, values: NDArray, notes: list[str]) -> NDArray[np.float32]:
+    if size := faults.unsigned_range(values):
+        values = faults.as_signed(values, size)
+        notes.append(
+            f"{table.place}: {table.titles(axes.indices)} are signed numbers printed as unsigned, "
+            f"so {size:.10g} was taken from those above {size / 2:.10g}. In the logger, hold each "
+            "reading in an int16_t."
+        )
+    with np.errstate(over="ignore"):
+        return values.astype(np.float32, copy=False)
+
+
+def _filled(
+    table: Table,
+    axes: Axes,
+    column: TimeColumn | None,
+    rows: Rows,
+    values: NDArray[np.float32],
+    notes: list[str],
 ) -> NDArray[np.bool_]:
     """The rows that have a time and all three axes."""
     title = table.titles(axes.indices) + (f" and {table.title(column.index)}" if column else "")
-    filled = np.logical_and.reduce([np.abs(rows.columns[i]) < _ABSURD for i in axes.indices])
+    filled = np.logical_and.reduce([np.abs(axis) < _ABSURD for axis in values.T])
     if column:
         filled &= np.abs(rows.columns[column.index]) < 1e30
     if not filled.any():
@@ -148,14 +173,33 @@ def _measured(
             f"{table.place}: passed over {counted(len(empty), 'row')} without a number in each of "
             f"{title} ({listed(empty, table.row_word)})."
         )
-    if axes.heading.kind is not Kind.ACCELERATION or axes.heading.native:
+    return filled
+
+
+def _without_blanks(
+    table: Table,
+    axes: Axes,
+    lines: NDArray[np.integer],
+    times: NDArray[np.float64],
+    values: NDArray[np.float32],
+    filled: NDArray[np.bool_],
+    notes: list[str],
+) -> NDArray[np.bool_]:
+    """``filled`` less its rows of zeros, which the clock then finds missing."""
+    kind = axes.heading.kind
+    if kind not in (Kind.ACCELERATION, Kind.UNKNOWN):
         return filled
-    # Loggers write zeros before a sensor first reports, and while it sleeps.
-    zero = filled & np.logical_and.reduce([rows.columns[i] == 0 for i in axes.indices])
-    if not 0 < zero.sum() < filled.sum() - 1:
+    if not (blank := faults.blank_rows(values, filled)).any():
         return filled
+    real = filled & ~blank
+    if kind is Kind.UNKNOWN and pull_of(values[real], _ANY_RATE_HZ).steadiness < 0.5:
+        return filled  # They may be a gyroscope's, which does rest at zero.
+    what = "zeros or of -1" if values[blank].any() else "zeros"
     notes.append(
-        f"{table.place}: passed over {counted(zero.sum(), 'row')} of zeros, which no "
-        f"accelerometer measures ({listed(rows.lines[zero], table.row_word)})."
+        f"{table.place}: passed over {counted(blank.sum(), 'row')} of {what}, which no "
+        f"accelerometer measures ({listed(lines[blank], table.row_word)})."
     )
-    return filled & ~zero
+    # Loggers that name their columns write zeros until the sensor first reports. Their
+    # recordings, and so their labels, begin with that report.
+    from_first_report = kind is Kind.ACCELERATION and not axes.heading.native
+    return real if from_first_report else faults.keep_ends(values, times, blank, real)

@@ -1,10 +1,14 @@
 """The unit of a signal: what the header or the user says, checked against what gravity shows."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from kinerep.data.recordings.gravity import Pull, pull_of, scale_shown
+from kinerep.data.recordings.faults import stuck_axes
+from kinerep.data.recordings.gravity import Pull, pull_of, scale_shown, usual_scales
+from kinerep.data.recordings.offset import rests_of, sphere_of
 from kinerep.data.recordings.signals import Signal
 from kinerep.data.tables.column_names import Kind
 from kinerep.data.tables.table import NoAcceleration
@@ -16,18 +20,104 @@ RAW_ACCELERATION = (
     "TotalAcceleration.csv, or the whole folder; phyphox: Acceleration with g; Physics Toolbox: "
     "g-Force; Movella DOT: a mode with Acc, not FreeAcc), or choose it with --columns X,Y,Z."
 )
+# The scales of a 16-bit chip, and the g that each may show. Only the finest has no rival above it.
+_COUNTS_SEEN = {**dict.fromkeys((2048.0, 4096.0, 8192.0), (0.85, 1.18)), 16384.0: (0.72, 2.1)}
 _FASTEST_RAD_S = 36.0  # 2,000 deg/s, the widest usual range.
 
 
-def scale_of(signal: Signal, units: str | None, notes: list[str], trusted: bool) -> float:
-    """How many of the signal's unit make 1 g."""
+def scale_of(
+    signal: Signal,
+    units: str | None,
+    notes: list[str],
+    trusted: bool,
+    offset: NDArray | None = None,
+) -> float:
+    """How many of the signal's unit make 1 g. ``offset`` is the sensor's in g, if it was given."""
     pull = pull_of(signal.values, signal.timing.rate_hz)
-    unit = signal.heading.unit
-    stated = per_g(units) if units is not None else STATED_PER_G.get(unit or "")
-    counts = stated is None and (units is not None or unit == COUNTS)
+    stated = per_g(units) if units is not None else STATED_PER_G.get(signal.heading.unit or "")
+    counts = stated is None and (units is not None or signal.heading.unit == COUNTS)
+    named, powers = ([stated], []) if stated else usual_scales(pull, counts=counts)
+    scale = None if offset is None else _scale_less(offset, signal, named + powers)
+    # A sensor's faults disguise gravity. Powers of two lie so close that a wrong one may then fit.
+    dead = None
+    if not (scale or any(map(pull.is_plainly, named))):
+        scale, dead = _scale_of_rests(signal, pull, named + powers), _dead_axis(signal)
+    if dead and not (scale or any(map(pull.is_plainly, powers))):
+        scale = next(filter(dead.others.is_plainly, named + powers), None)
+    try:
+        if not scale:
+            return _scale_by_gravity(signal, pull, stated, counts, units, notes, trusted)
+    except KinerepError as error:
+        if not dead:
+            raise
+        scale = stated or (1.0 if signal.heading.native and not counts else None)
+        if not (scale and 0.05 < dead.others.strength / scale < 0.9):
+            raise type(error)(
+                f"{signal.place}: {dead.title} never changes, so that axis may be dead and have "
+                f"lost its part of gravity. If so, give --units. {error}"
+            ) from error
+    if not stated and scale != 1:
+        notes.append(
+            f"{signal.place}: {signal.title} were read as {name_of(scale)}. If that is wrong, give "
+            "--units."
+        )
+    return scale
+
+
+class _DeadAxis(NamedTuple):
+    title: str
+    others: Pull  # Of the axes that still work.
+
+
+def _dead_axis(signal: Signal) -> _DeadAxis | None:
+    values, rate_hz = signal.values, signal.timing.rate_hz
+    if not (dead := [stuck.axis for stuck in stuck_axes(values, rate_hz) if stuck.always]):
+        return None
+    held = values[0] * np.isin(range(3), dead)
+    return _DeadAxis(signal.axis_titles[dead[0]], pull_of(values, rate_hz, held))
+
+
+def _scale_less(offset: NDArray, signal: Signal, scales: list[float]) -> float | None:
+    """The scale in which the signal less its offset is plainly 1 g."""
+    pulls = {s: pull_of(signal.values, signal.timing.rate_hz, offset * s) for s in scales}
+    plain = [scale for scale, pull in pulls.items() if pull.is_plainly(scale)]
+    return min(plain, key=lambda scale: abs(pulls[scale].size / scale - 1), default=None)
+
+
+def _scale_of_rests(signal: Signal, pull: Pull, scales: list[float]) -> float | None:
+    """The radius of the sphere that the rests lie on, which no offset changes."""
+    peak = max(signal.values.max(), -signal.values.min())
+    for scale in scales:
+        if pull.size < 3 * scale < 6 * peak:
+            sphere = sphere_of(rests_of(signal.values, signal.timing.rate_hz, scale), scale)
+            if sphere and abs(sphere.radius / scale - 1) < 0.08:
+                return scale
+    return None
+
+
+def _scale_with_offset(signal: Signal, pull: Pull, counts: bool) -> float | None:
+    """The scale of a pull that is too steady for a movement, and too strong or weak for 1 g."""
+    if pull.whole_numbers:
+        fitting = (s for s, (low, high) in _COUNTS_SEEN.items() if low < pull.size / s < high)
+        return next(fitting, None) if pull.steadiness > 0.9 and not pull.offset else None
+    if counts or signal.often_linear or not pull.is_steady:
+        return None
+    return next((scale for scale in PER_G.values() if 0.5 < pull.size / scale < 2.6), None)
+
+
+def _scale_by_gravity(
+    signal: Signal,
+    pull: Pull,
+    stated: float | None,
+    counts: bool,
+    units: str | None,
+    notes: list[str],
+    trusted: bool,
+) -> float:
     shown = scale_shown(pull, counts=counts)
     subject = f"{signal.place}: {signal.title}"
     if stated is None:
+        shown = shown or _scale_with_offset(signal, pull, counts)
         if shown is None and signal.heading.native and not counts and pull.is_turned(1):
             notes.append(
                 f"{subject} were read as g, though gravity measures only {pull.size:.2g} in them. "
@@ -38,7 +128,7 @@ def scale_of(signal: Signal, units: str | None, notes: list[str], trusted: bool)
         doubtful = shown == 1 and not pull.is_plainly(1) and not signal.heading.native
         if shown is None or (doubtful and signal.often_linear):
             raise _no_unit(subject, signal, pull, counts)
-        if doubtful:
+        if doubtful and not (pull.is_steady and pull.size > 1):
             notes.append(
                 f"{subject} have no unit, and were read as g, though gravity is not plain in them "
                 f"({pull.size:.2g}). Check that it was not removed; --units g confirms that."
@@ -59,7 +149,8 @@ def scale_of(signal: Signal, units: str | None, notes: list[str], trusted: bool)
         return stated
     insisted = units is not None and size_g < 1 and pull.strength > 0.9 * stated
     if 0.35 < size_g < 3 or pull.is_turned(stated) or insisted or trusted:
-        if not pull.fits(stated):
+        uncalibrated = pull.is_steady and 0.35 < size_g < 3  # Which gets a warning of its own.
+        if not (pull.fits(stated) or uncalibrated):
             notes.append(
                 f"{finding}, not 1 g. Check the unit and the calibration; --units sets the scale."
             )
@@ -73,17 +164,31 @@ def scale_of(signal: Signal, units: str | None, notes: list[str], trusted: bool)
         raise KinerepError(
             f"{finding}. Give the true unit, or the number that makes 1 g, with --units."
         )
-    raise NoAcceleration(f"{finding}, so it has been removed. {RAW_ACCELERATION}")
+    raise NoAcceleration(
+        f"{finding}, so it has been removed. {RAW_ACCELERATION}{_cancelled(signal)}"
+    )
+
+
+def _cancelled(signal: Signal) -> str:
+    """Home-made loggers, which name their axes as kinerep does, have another way to lose it."""
+    hint = " If a calibration set the resting sensor to zero, undo that, as with --offset 0,0,-1."
+    return hint if signal.heading.native else ""
 
 
 def _no_unit(subject: str, signal: Signal, pull: Pull, counts: bool) -> KinerepError:
-    if (pull.size < 5 or pull.steadiness < 0.6) and not (counts and pull.steadiness > 0.3):
+    if not pull.strength:
+        return NoAcceleration(
+            f"{subject} are zeros, without even gravity. The sensor did not answer or was asleep. "
+            "Check its wires, and record again."
+        )
+    weak = pull.size < (0.5 if pull.is_steady and not signal.often_linear else 5)
+    if (weak or pull.steadiness < 0.6) and not (counts and pull.steadiness > 0.3):
         other = ", or they are a gyroscope's" if signal.heading.kind is Kind.UNKNOWN else ""
         if pull.steadiness > 0.1 and any(0.9 < pull.strength / g < 2 for g in PER_G.values()):
             other += ", unless the sensor never stops turning, in which case give --units"
         return NoAcceleration(
             f"{subject} have a steady part of {pull.size:.2g}, which is not gravity in any unit. "
-            f"Gravity has been removed{other}. {RAW_ACCELERATION}"
+            f"Gravity has been removed{other}. {RAW_ACCELERATION}{_cancelled(signal)}"
         )
     if pull.offset and pull.whole_numbers:
         return KinerepError(
@@ -93,7 +198,8 @@ def _no_unit(subject: str, signal: Signal, pull: Pull, counts: bool) -> KinerepE
     return KinerepError(
         f"{subject} {'are raw counts' if counts else 'have no unit'}, and gravity measures "
         f"{pull.size:.4g} in them, which settles no usual scale. Give the number that makes 1 g "
-        "with --units, or other columns with --columns."
+        "with --units, or other columns with --columns. A sensor that needs calibration "
+        "does this too."
     )
 
 

@@ -19,7 +19,7 @@ from kinerep.data import limits
 from kinerep.data.tables import cells, dates
 from kinerep.data.tables.csv_shape import HEAD_LINES, Shape, find_shape
 from kinerep.data.tables.printed import find_printing
-from kinerep.data.tables.table import Rows, Table, Wanted
+from kinerep.data.tables.table import Rows, Table, Wanted, narrowed
 from kinerep.data.wording import counted, listed
 from kinerep.errors import KinerepError
 
@@ -242,8 +242,7 @@ class _Reader:
                 known = [self.names.setdefault(str(n).strip(), len(self.names)) for n in names]
                 columns[index] = np.array(known, np.int32)[codes]
             elif index not in self.wanted.times:
-                with np.errstate(over="ignore"):
-                    columns[index] = column.astype(np.float32)
+                columns[index] = narrowed(column)
         return columns
 
 

@@ -9,7 +9,15 @@ from numpy.typing import NDArray
 from kinerep.data import limits
 from kinerep.data.recording import numbered_sensors
 from kinerep.data.tables import cells, dates
-from kinerep.data.tables.table import PREVIEW_ROWS, NoAcceleration, Rows, Table, Wanted, check_width
+from kinerep.data.tables.table import (
+    PREVIEW_ROWS,
+    NoAcceleration,
+    Rows,
+    Table,
+    Wanted,
+    check_width,
+    narrowed,
+)
 from kinerep.errors import KinerepError
 
 
@@ -52,8 +60,7 @@ def frame_table(frame: pd.DataFrame, place: str, banner: str = "", stem: str = "
         columns: dict[int, NDArray] = {}
         names: dict[str, int] = {}
         for index in wanted.values:
-            with np.errstate(over="ignore"):
-                columns[index] = _numbers(series[index]).astype(np.float32)
+            columns[index] = narrowed(_numbers(series[index]))
         for index in wanted.times:
             columns[index] = _numbers(series[index])
         for index in wanted.dates:

@@ -21,7 +21,7 @@ class NoAcceleration(KinerepError):
 class Wanted:
     """The columns to read, by index."""
 
-    values: Sequence[int]  # As float32.
+    values: Sequence[int]  # As `narrowed` gives them.
     times: Sequence[int]  # As float64.
     dates: Sequence[int]  # As seconds, since 1970 or since midnight.
     names: Sequence[int]  # As numbers of the names in Rows.names.
@@ -79,3 +79,9 @@ def check_width(columns: int, place: str) -> None:
             f"{place}: has more than {limits.COLUMNS} columns, which is the limit. "
             "Give each sample or label a row."
         )
+
+
+def narrowed(column: NDArray[np.float64]) -> NDArray:
+    """As float32, unless that would round whole numbers, as it does those of 32 bits."""
+    largest = np.fmax.reduce(np.abs(column), initial=0)
+    return column if largest > 1 << 24 else column.astype(np.float32)

@@ -1,0 +1,122 @@
+"""Values that a sensor or its logger wrote, but that nothing measured."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinerep.data.recordings.sample_rate import rough_step
+from kinerep.data.tables.unit_names import PER_G
+
+_SAMPLED = 200_000  # Rows enough to judge a long recording by.
+_COUNT_RANGES = 2.0 ** np.array([8, 10, 12, 13, 14, 16, 20, 24, 32])
+# Chips span 4 to 32 g from end to end, and a program may have scaled the counts to any unit.
+_SCALED_RANGES = np.outer([4, 8, 16, 32], list(PER_G.values())).ravel()
+_LONGEST_FALL_ROWS = 200
+_STUCK_S = 10.0
+
+
+def unsigned_range(values: NDArray) -> float | None:
+    """What was added to each negative number in (rows, 3), if they were printed as unsigned."""
+    top = float(np.fmax.reduce(values, axis=None))
+    if not (np.fmin.reduce(values, axis=None) >= 0 and top > 0):
+        return None
+    filled = values[np.isfinite(values).all(axis=1)]
+    # Round the largest value, since that may be the only stretch with a negative one.
+    first = max(0, int(filled.max(axis=1).argmax()) - _SAMPLED // 2) if len(filled) else 0
+    sample = filled[first : first + _SAMPLED].astype(np.float64)
+    if len(sample) < 2:
+        return None
+    whole = bool((sample == np.rint(sample)).all())
+    ranges = [*(_COUNT_RANGES if whole else ()), *_SCALED_RANGES]
+    ranges = [size for size in ranges if size / 2 < top < 1.002 * size]
+
+    def roughness(signal: NDArray) -> float:
+        return float((np.diff(signal, axis=0) ** 2).sum())
+
+    if not ranges:
+        return None
+    size = min(ranges, key=lambda size: roughness(as_signed(sample, size)))
+    signed, steps = as_signed(sample, size), np.abs(np.diff(sample, axis=0))
+    # A converter whose zero is mid-range stays near the middle, which signed counts rarely reach.
+    if np.median(np.linalg.norm(signed, axis=1)) > 0.45 * size:
+        return None
+    # An axis that passes through zero leaps the whole range. Without a leap, only size tells.
+    leaps = steps.max() > 0.75 * size and roughness(signed) < 0.5 * roughness(sample)
+    return float(size) if leaps or (size in (2**16, 2**32) and top > 0.7 * size) else None
+
+
+def as_signed(values: NDArray, size: float) -> NDArray:
+    return np.where(values >= size / 2, values - size, values)
+
+
+def blank_rows(values: NDArray[np.float32], filled: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The rows of 0, 0, 0 that a logger writes while it sleeps or when a packet is lost, and in
+    raw counts those of -1, -1, -1 that a failed read gives. None, if there is nothing else."""
+    x, y, z = values.T
+    blank = filled & (x == y) & (y == z) & ((x == 0) | (x == -1))
+    if not blank.any() or (others := np.flatnonzero(filled & ~blank)).size < 2:
+        return np.zeros_like(blank)
+    usual = np.median(np.linalg.norm(values[others[:: 1 + len(others) // _SAMPLED]], axis=1))
+    if usual < 30:
+        blank &= x == 0
+    # A falling sensor does read zero, but briefly, and it comes to zero and leaves it by degrees.
+    firsts, stops = np.flatnonzero(np.diff(blank, prepend=False, append=False)).reshape(-1, 2).T
+    before, after = (
+        np.linalg.norm(values[rows.clip(0, len(values) - 1)], axis=1) < 0.3 * usual
+        for rows in (firsts - 1, stops)
+    )
+    falls = before & after & (stops - firsts < _LONGEST_FALL_ROWS)
+    for first, stop in zip(firsts[falls], stops[falls], strict=True):
+        blank[first:stop] = False
+    return blank
+
+
+def keep_ends(
+    values: NDArray[np.float32], times: NDArray, blank: NDArray, real: NDArray
+) -> NDArray:
+    """Fill in the first and the last row if they are blank, and return the rows to keep.
+
+    Labels count from the first row, so a recording must not shrink when its ends are blank.
+    """
+    rows, kept = np.flatnonzero(real), real.copy()
+    step = rough_step(times[rows[:_SAMPLED]])
+    for end, nearest, inwards in ((0, rows[0], 1), (len(real) - 1, rows[-1], -1)):
+        distance = abs(nearest - end)
+        if blank[end] and 0 < (times[nearest] - times[end]) * inwards < 4 * distance * step:
+            # The clock takes one or two rows that lie hours from the rest for damaged ones.
+            ends = end + inwards * np.arange(3 if distance > 3000 else 1)
+            values[ends], kept[ends] = values[nearest], blank[ends]
+    return kept
+
+
+@dataclass(frozen=True)
+class Stuck:
+    """An axis that holds one value in the rows from ``first`` up to ``stop``."""
+
+    axis: int
+    first: int
+    stop: int
+    always: bool
+
+
+def stuck_axes(values: NDArray[np.float32], rate_hz: float) -> list[Stuck]:
+    """Each axis that never changes while another moves, or does not for ten seconds."""
+    found = []
+    for axis, own in enumerate(values.T):
+        same = np.diff(own[1:] == own[:-1], prepend=False, append=False)
+        firsts, lasts = np.flatnonzero(same).reshape(-1, 2).T
+        long = np.flatnonzero(lasts - firsts >= max(20, min(_STUCK_S * rate_hz, len(own) - 1)))
+        for run in sorted(long, key=lambda run: firsts[run] - lasts[run])[:20]:
+            stretch = values[firsts[run] : lasts[run] + 1]
+            stretch = stretch[:: 1 + len(stretch) // _SAMPLED]
+            always = lasts[run] - firsts[run] == len(own) - 1
+            # A coarse sensor at rest holds a value too, so the others must truly move.
+            moving = np.delete(stretch, axis, axis=1)
+            size = np.linalg.norm(moving if always else stretch, axis=1).mean()
+            if moving.std(axis=0).max() > (0.03 if always else 0.1) * size and (
+                len(np.unique(moving)) > 10
+            ):
+                found.append(Stuck(axis, int(firsts[run]), int(lasts[run]) + 1, bool(always)))
+                break
+    return found
