@@ -16,6 +16,8 @@
 #define PLL_CONFIG KR_REGISTER(0x10008008u)
 #define PLL_DIVIDER KR_REGISTER(0x1000800Cu)
 
+#define GPIO_OUTPUT_ENABLE KR_REGISTER(0x10012008u)
+#define GPIO_OUTPUT KR_REGISTER(0x1001200Cu)
 #define GPIO_PULL_UP KR_REGISTER(0x10012010u)
 #define GPIO_IOF_ENABLE KR_REGISTER(0x10012038u)
 #define GPIO_IOF_SELECT KR_REGISTER(0x1001203Cu)
@@ -102,6 +104,16 @@ void kr_board_init(void)
     PLIC_THRESHOLD = 0;
     __asm__ volatile("csrw mie, %0" ::"r"(1u << 11 | 1u << 7)); /* External and timer. */
 }
+
+#ifdef GREEN_PIN
+void kr_board_feedback(kr_cue cue, bool on)
+{
+    const uint32_t both = 1u << GREEN_PIN | 1u << RED_PIN;
+    const uint32_t lit = (uint32_t)on << (cue == KR_CUE_FAULT ? RED_PIN : GREEN_PIN);
+    GPIO_OUTPUT = (GPIO_OUTPUT | both) & ~lit;
+    GPIO_OUTPUT_ENABLE |= both;
+}
+#endif
 
 int kr_board_read(void)
 {

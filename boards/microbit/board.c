@@ -109,6 +109,20 @@ void kr_board_init(void)
     start_i2c();
 }
 
+#ifdef LED_ROW_PIN
+void kr_board_feedback(kr_cue cue, bool on)
+{
+    (void)cue;
+    GPIO_CLEAR(LED_COLUMN_PIN);
+    GPIO_CONFIG(LED_COLUMN_PIN) = OUTPUT;
+    GPIO_CONFIG(LED_ROW_PIN) = OUTPUT;
+    if (on)
+        GPIO_SET(LED_ROW_PIN);
+    else
+        GPIO_CLEAR(LED_ROW_PIN);
+}
+#endif
+
 int kr_board_read(void)
 {
     if (!UART_RX_READY)

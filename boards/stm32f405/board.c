@@ -11,6 +11,7 @@
 
 #define GPIOA 0x40020000u
 #define GPIOB 0x40020400u
+#define GPIOC 0x40020800u
 #define GPIO_MODER(port) KR_REGISTER((port) + 0x00u)
 #define GPIO_OTYPER(port) KR_REGISTER((port) + 0x04u)
 #define GPIO_PUPDR(port) KR_REGISTER((port) + 0x0Cu)
@@ -112,6 +113,17 @@ void kr_board_init(void)
     KR_NVIC_ENABLE(1) = USART1_INTERRUPT;
     start_i2c();
 }
+
+#ifdef LED_PIN
+void kr_board_feedback(kr_cue cue, bool on)
+{
+    (void)cue;
+    RCC_AHB1ENR |= 1u << 2;
+    (void)RCC_AHB1ENR;
+    set_pin(GPIOC, LED_PIN, OUTPUT, 0);
+    GPIO_BSRR(GPIOC) = 1u << (on ? LED_PIN : LED_PIN + 16);
+}
+#endif
 
 int kr_board_read(void)
 {

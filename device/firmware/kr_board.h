@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "kr_feedback.h"
+
 #define KR_REGISTER(address) (*(volatile uint32_t *)(address))
 
 /* Starts the clock, the serial port at 115200 8N1, the timer and the I2C controller. */
@@ -30,6 +32,9 @@ bool kr_board_i2c(uint8_t address, const uint8_t *out, size_t out_count, uint8_t
 /* These two return when the flash is done, or after a bounded wait. The caller reads it back. */
 void kr_board_erase(uintptr_t page);
 void kr_board_program(uintptr_t address, uint32_t word);
+
+/* Optional. Turns a light, a buzzer or a motor on or off as a cue is played, and returns at once. */
+void kr_board_feedback(kr_cue cue, bool on);
 
 /* Returns false if the bits of `mask` have not become `value` after that many reads. */
 static inline bool kr_await(volatile uint32_t *location, uint32_t mask, uint32_t value,

@@ -36,6 +36,10 @@ static void report_events(kr_live *live)
         report(live, EVENT, body, put_event(body, live->events, &event));
         if (event.type != KR_EVENT_WINDOW)
             live->recent[live->events++ % KR_RECALLED_EVENTS] = event;
+        if (kr_cue_of(&event) != KR_CUE_NONE)
+            kr_signal_play(&live->signal, kr_cue_of(&event), live->milliseconds);
+        if (live->journal)
+            kr_journal_add(live->journal, &event);
     }
 }
 
@@ -55,7 +59,26 @@ static void report_alive(kr_live *live, uint8_t status)
     live->alive_ms = live->milliseconds;
 }
 
-uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings)
+/* The chip holds one sample, so a wait of two periods has lost one. */
+static void track(kr_live *live, const int16_t *sample_mg, bool overrun)
+{
+    const uint32_t waited_ms = live->milliseconds - live->sample_ms;
+    const uint32_t period_ms = live->period_us / 1000;
+    if (live->journal && live->samples > 0 && (overrun || waited_ms >= 2 * period_ms))
+        kr_journal_gap(live->journal, waited_ms > 2 * period_ms ? waited_ms - period_ms : period_ms);
+    live->samples = 1;
+    kr_push(live->responder->tracker, sample_mg);
+    report_events(live);
+}
+
+void kr_live_stop(kr_live *live)
+{
+    kr_signal_play(&live->signal, KR_CUE_NONE, 0);
+    if (live->journal)
+        kr_journal_begin(live->journal, NULL);
+}
+
+uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings, uint32_t now_ms)
 {
     kr_responder *responder = live->responder;
     const kr_model *model = responder->model;
@@ -65,6 +88,7 @@ uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings)
                                                   : UINT16_MAX;
     const uint32_t rate = settings->rate_millihertz ? settings->rate_millihertz : DEFAULT_MILLIHERTZ;
 
+    kr_live_stop(live);
     /* The tracker is about to be ours, so any stream of the host's is over. */
     kr_responder_use(responder, model, responder->tracker, responder->memory, responder->words);
     live->settings = *settings;
@@ -73,7 +97,7 @@ uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings)
         !kr_accelerometer_start(&live->sensor, range_mg, rate))
         return KR_STATUS_SENSOR;
     live->period_us = 1000000000u / live->sensor.rate_millihertz;
-    live->clock_us = kr_board_microseconds();
+    live->began_ms = now_ms;
     if (!tracking)
         return KR_OK;
     if (!model || model->sensors != 1)
@@ -82,26 +106,27 @@ uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings)
                              live->sensor.rate_millihertz);
     if (error == KR_OK && settings->label != KR_NONE)
         error = kr_prescribe(responder->tracker, settings->label);
+    if (error == KR_OK && live->journal)
+        kr_journal_begin(live->journal, responder->tracker);
     return (uint8_t)error;
 }
 
-uint32_t kr_live_step(kr_live *live, uint32_t now_us)
+uint32_t kr_live_step(kr_live *live, uint32_t now_ms)
 {
-    for (; (int32_t)(now_us - live->clock_us) >= 1000; live->clock_us += 1000)
-        live->milliseconds++;
+    live->milliseconds = now_ms - live->began_ms;
+    kr_signal_step(&live->signal, live->milliseconds);
 
     int16_t sample_mg[3];
     const kr_reading reading = kr_accelerometer_read(&live->sensor, sample_mg);
     const bool taken = reading == KR_READING_SAMPLE || reading == KR_READING_OVERRUN;
     if (taken) {
-        live->sample_ms = live->milliseconds;
         if (live->settings.mode == KR_LIVE_SAMPLES) {
             live->samples += reading == KR_READING_OVERRUN && live->samples > 0;
             report_sample(live, sample_mg);
         } else {
-            kr_push(live->responder->tracker, sample_mg);
-            report_events(live);
+            track(live, sample_mg, reading == KR_READING_OVERRUN);
         }
+        live->sample_ms = live->milliseconds;
     }
     /* One fault on the bus is ridden over. The allowance covers the chip's settling too. */
     if (live->milliseconds - live->sample_ms > SECOND_MS + live->period_us / 64) {

@@ -3,7 +3,8 @@
 #define KR_LIVE_H
 
 #include "kr_accelerometer.h"
-#include "kr_responder.h"
+#include "kr_journal.h"
+#include "kr_signal.h"
 
 #define KR_RECALLED_EVENTS 16 /* A power of two. */
 
@@ -19,11 +20,13 @@ typedef struct {
 
 typedef struct {
     kr_responder *responder; /* Whose model, tracker and port are used. */
+    kr_journal *journal;     /* May be NULL. */
+    kr_signal signal;
     kr_accelerometer sensor;
     kr_live_settings settings;
     uint32_t period_us;
-    uint32_t clock_us; /* The board's time when `milliseconds` last went up. */
-    uint32_t milliseconds;
+    uint32_t began_ms;     /* By the board's clock, */
+    uint32_t milliseconds; /* and the time since. */
     uint32_t sample_ms; /* When the last sample came, */
     uint32_t alive_ms;  /* and when the last ALIVE went. */
     uint32_t samples;
@@ -32,14 +35,17 @@ typedef struct {
 } kr_live;
 
 /* Starts the sensor, the tracker and the clock afresh, and returns a reply's status. */
-uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings);
+uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings, uint32_t now_ms);
 
 /* Does what is due. Returns the microseconds until it should be called again, or 0 if the
  * accelerometer has stopped. */
-uint32_t kr_live_step(kr_live *live, uint32_t now_us);
+uint32_t kr_live_step(kr_live *live, uint32_t now_ms);
 
 /* Ends an open set. */
 void kr_live_finish(kr_live *live);
+
+/* Call it before the tracker or the model is put to another use. */
+void kr_live_stop(kr_live *live);
 
 /* Puts a recent event in the reply, and returns its status. */
 uint8_t kr_live_recall(kr_live *live, uint32_t number);

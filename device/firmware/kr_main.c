@@ -2,6 +2,7 @@
 #include "kr_board.h"
 #include "kr_live.h"
 #include "kr_slots.h"
+#include "kr_storage.h"
 
 enum {
     DESCRIBE = 0x10,
@@ -26,10 +27,28 @@ extern int32_t kr_memory_start[], kr_memory_end[];
 static kr_responder responder;
 static kr_tracker tracker;
 static kr_slots slots;
+static kr_journal journal;
 static kr_live live;
 static bool running;    /* The live tracker is; otherwise it waits to be started. */
 static bool heard;      /* A byte has come since the loop last looked. */
+static uint32_t now_ms;
 static uint32_t due_us; /* Of the next step, or the next start. */
+
+static void tell_time(uint32_t now_us)
+{
+    static uint32_t counted_us;
+    const uint32_t elapsed_ms = (now_us - counted_us) / 1000;
+    counted_us += elapsed_ms * 1000;
+    now_ms += elapsed_ms;
+    if (live.journal)
+        kr_journal_step(&journal, now_ms);
+}
+
+static void stop(void)
+{
+    kr_live_stop(&live);
+    running = false;
+}
 
 static int read_byte(void *context)
 {
@@ -53,16 +72,16 @@ static size_t memory_words(void)
 
 static void choose_model(void)
 {
+    stop();
     const kr_model *pushed = kr_slots_load(&slots, memory_words());
     kr_responder_use(&responder, pushed ? pushed : kr_built_in_model, &tracker, kr_memory_start,
                      memory_words());
-    running = false;
 }
 
 static void start_alone(void)
 {
     static const kr_live_settings alone = {KR_LIVE_EVENTS, KR_NONE, 0, 0, 0};
-    running = kr_live_start(&live, &alone) == KR_OK;
+    running = kr_live_start(&live, &alone, now_ms) == KR_OK;
 }
 
 static uint8_t describe(void)
@@ -85,7 +104,7 @@ static uint8_t go_live(const kr_request *request)
     const kr_live_settings settings = {(kr_live_mode)request->body[0], request->body[1],
                                        request->number, (uint16_t)kr_request_number(request, 6, 2),
                                        kr_request_number(request, 2, 4)};
-    const uint8_t status = kr_live_start(&live, &settings);
+    const uint8_t status = kr_live_start(&live, &settings, now_ms);
     running = status == KR_OK;
     kr_responder_put(&responder, live.sensor.rate_millihertz, 4);
     kr_responder_put(&responder, live.sensor.range_mg, 2);
@@ -105,9 +124,23 @@ static uint8_t finish(void)
     if (!running || live.settings.session == 0)
         return KR_STATUS_NOT_BEGUN;
     kr_live_finish(&live);
-    running = false;
+    kr_signal_play(&live.signal, KR_CUE_NONE, 0);
+    running = false; /* The journal's session goes on, for the host to say what it has logged. */
     kr_responder_put(&responder, live.events, 4);
     return KR_OK;
+}
+
+static uint8_t answer_for_journal(const kr_request *request)
+{
+    if (!live.journal)
+        return KR_STATUS_UNKNOWN;
+    if (request->kind == KR_JOURNAL_SEEN && live.settings.session == 0)
+        return KR_STATUS_NOT_BEGUN;
+    const uint8_t status = kr_journal_answer(&journal, &responder, request);
+    /* A host that was cut off may have left it sending samples, or expecting one exercise. */
+    if (request->kind == KR_JOURNAL_NOTE && live.settings.session != 0)
+        stop();
+    return status;
 }
 
 static uint8_t answer(kr_responder *unused, const kr_request *request)
@@ -115,13 +148,14 @@ static uint8_t answer(kr_responder *unused, const kr_request *request)
     const uint8_t kind = request->kind;
     const uint32_t number = request->size >= 4 ? kr_request_number(request, 0, 4) : 0;
     (void)unused;
+    tell_time(kr_board_microseconds());
     if (request->size < 4 && (kind == PUSH_BEGIN || kind == PUSH_DATA || kind == RECALL))
         return KR_STATUS_MALFORMED;
     switch (kind) {
     case DESCRIBE:
         return describe();
     case PUSH_BEGIN:
-        running = false;
+        stop();
         return kr_slots_begin(&slots, number);
     case PUSH_DATA:
         return kr_slots_write(&slots, number, request->body + 4, request->size - 4);
@@ -134,7 +168,7 @@ static uint8_t answer(kr_responder *unused, const kr_request *request)
     case LIVE_FINISH:
         return finish();
     default:
-        return KR_STATUS_UNKNOWN;
+        return answer_for_journal(request);
     }
 }
 
@@ -143,8 +177,9 @@ static void work(uint32_t now_us)
     /* With no accelerometer there is nothing to take the tracker back for. */
     if (!running && (live.sensor.rate_millihertz || !kr_responder_streaming(&responder)))
         start_alone();
-    const uint32_t wait_us = running ? kr_live_step(&live, now_us) : 0;
-    running = wait_us > 0;
+    const uint32_t wait_us = running ? kr_live_step(&live, now_ms) : 0;
+    if (!wait_us)
+        stop();
     due_us = now_us + (running ? wait_us : HOST_GONE_US);
 }
 
@@ -155,13 +190,19 @@ int main(void)
     responder.name = KR_BOARD_NAME;
     responder.extension = answer;
     live.responder = &responder;
+    if (kr_has_storage()) {
+        live.journal = &journal;
+        kr_journal_open(&journal, &kr_journal_flash, now_ms);
+    }
     choose_model();
     due_us = kr_board_microseconds() + POWER_UP_US;
     for (;;) {
         const bool answered = kr_responder_poll(&responder);
         const uint32_t now_us = kr_board_microseconds();
+        tell_time(now_us);
         if (answered) {
-            running = running && !kr_responder_streaming(&responder);
+            if (kr_responder_streaming(&responder))
+                stop();
             due_us = now_us + (running ? 0 : HOST_GONE_US);
         }
         const int32_t left_us = (int32_t)(due_us - now_us);

@@ -34,6 +34,7 @@ _HOMES = {
     "flash": "devices.flashing.flash",
     "record": "devices.live.record",
     "monitor": "devices.live.monitor",
+    "sync": "devices.journal.sync",
     "adherence_report": "reports.adherence.report",
     "read_log": "devices.live.log",
     "study": "studies.study",

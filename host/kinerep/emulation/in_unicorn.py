@@ -8,16 +8,21 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from kinerep.data.recording import Recording
+from kinerep.emulation.chips import motion
 from kinerep.emulation.machine import Machine, World
+from kinerep.errors import KinerepError
 
 _POLL_S = 0.05
 _MOST_LAG_S = 0.25
 _SAMPLING_S = 0.5  # The firmware counts as sampling for this long after it last used the bus.
 _REST_AFTER_REPLAY_S = 30.0  # Long enough for the last set to end.
+_LONGEST_STRIDE_S = 1200.0  # Well within the 71 minutes in which a board's timer wraps.
 
 
 class UnicornServer:
-    """The board's clock stops while no client is connected, and follows the wall's otherwise.
+    """The board's clock follows the wall's while a client is connected, and while a replay is first
+    played. Otherwise it stops.
 
     While the firmware reads its accelerometer, and until shortly after the replay has ended, it
     runs ``speed`` times as fast.
@@ -35,6 +40,8 @@ class UnicornServer:
         self._client: socket.socket | None = None
         self._reached = 0.0  # The wall-clock time that the emulated time corresponds to.
         self._closing = False
+        self._alone_s = self._fast_s if replay_s else 0.0  # Until when it runs with no client.
+        self._hurry_s, self._stride_s = 0.0, 0.0  # Until when it runs flat out, and how.
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
@@ -45,6 +52,23 @@ class UnicornServer:
             old.power_off()
             time.sleep(0.001)
 
+    def wear(self, recording: Recording, sensor: str | None = None) -> None:
+        """Play a recording to the accelerometer, flat out and with no host, and then a rest."""
+        self.machine.i2c.play(motion.replay(recording, sensor=sensor))
+        self._hurry(recording.duration_s + _REST_AFTER_REPLAY_S, 0.0)
+
+    def skip(self, seconds: float) -> None:
+        """Let time pass on the board's clock. It oversleeps, and so misses nearly every sample."""
+        self._hurry(seconds, _LONGEST_STRIDE_S)
+
+    def _hurry(self, seconds: float, stride_s: float) -> None:
+        self._alone_s = 0.0
+        self._stride_s, self._hurry_s = stride_s, self.machine.time_s + seconds
+        while self._hurry_s:
+            if not self._thread.is_alive():
+                raise self.failure or KinerepError("The emulator has been closed.")
+            time.sleep(0.002)
+
     def close(self) -> None:
         self._closing = True
         while self._thread.is_alive():
@@ -52,12 +76,23 @@ class UnicornServer:
             self._thread.join(0.01)
 
     def wait(self, machine: Machine, seconds: float) -> float:
+        if self._hurry_s:
+            machine.unsent.clear()
+            if (left_s := self._hurry_s - machine.time_s) > 0:
+                return seconds and max(seconds, min(self._stride_s, left_s))
+            self._hurry_s = 0.0
         if self._client is None:
             machine.unsent.clear()
-            if select.select([self._listener], [], [], _POLL_S)[0]:
+            alone = machine.time_s < self._alone_s
+            pause_s = self._pause(seconds / self._speed) if alone else _POLL_S
+            if select.select([self._listener], [], [], pause_s)[0]:
+                self._alone_s = 0.0
                 self._client = self._listener.accept()[0]
                 self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 self._client.settimeout(_POLL_S)
+            elif alone:
+                self._reached += seconds / self._speed
+                return seconds
             return 0.0
         try:
             while machine.unsent and machine.powered:
@@ -75,8 +110,7 @@ class UnicornServer:
         speed = self._speed if sampling and not (ended and math.isinf(self._speed)) else 1.0
         seconds = min(seconds, _POLL_S * speed)
         now = time.monotonic()
-        self._reached = max(self._reached, now - _MOST_LAG_S)
-        if select.select([client], [], [], max(self._reached + seconds / speed - now, 0))[0]:
+        if select.select([client], [], [], self._pause(seconds / speed))[0]:
             data = client.recv(65536)
             if not data:
                 raise ConnectionResetError
@@ -84,6 +118,12 @@ class UnicornServer:
             seconds = 0.0 if math.isinf(speed) else min(seconds, (time.monotonic() - now) * speed)
         self._reached += seconds / speed
         return seconds
+
+    def _pause(self, wall_s: float) -> float:
+        """How long to wait so that this much passes on the wall's clock, less any lag."""
+        now = time.monotonic()
+        self._reached = max(self._reached, now - _MOST_LAG_S)
+        return max(self._reached + wall_s - now, 0)
 
     def _serve(self) -> None:
         try:

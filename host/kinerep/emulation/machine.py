@@ -21,6 +21,7 @@ BAUD = 115200
 _BLOCK = 0x1000
 _CLOCK_READ_S = 11e-6  # Instructions take no time, so reading a timer must, or delays never end.
 _POLLS_BEFORE_IDLE = 100
+_ERASE_S_PER_BYTE, _LONGEST_ERASE_S = 0.022 / 1024, 1.0  # About what nRF5 and STM32F4 chips take.
 _IDLE_S = 0.002
 _MOST_UNSENT = 4096
 _STILL_WHILE_SETTLING_S = 0.2
@@ -44,10 +45,17 @@ class Bus:
         self.configured_s = 0.0
         self.used_s = -1.0
         self._machine, self._motion = machine, motion
+        self._playing_s: float | None = None
         self._selected, self._written = False, 0
         self.chip = CHIPS[chip](self._felt, lambda: machine.time_s) if chip else None
 
+    def play(self, motion: Motion) -> None:
+        """Feel this from now on, whatever the firmware does."""
+        self._motion, self._playing_s = motion, self._machine.time_s
+
     def _felt(self, time_s: float) -> Any:
+        if self._playing_s is not None:
+            return self._motion(time_s - self._playing_s)
         return self._motion(max(time_s - self.configured_s - _STILL_WHILE_SETTLING_S, 0))
 
     def start(self, address: int, read: bool) -> bool:
@@ -198,6 +206,7 @@ class Machine:
 
     def erase(self, address: int, size: int) -> None:
         self._change_flash(address, lambda old: b"\xff" * size, size)
+        self.time_s += min(size * _ERASE_S_PER_BYTE, _LONGEST_ERASE_S)
 
     def program(self, address: int, data: bytes) -> None:
         """As in any NOR flash, this can only clear bits."""

@@ -2,22 +2,18 @@
 
 import os
 import secrets
-import socket
 import sys
 import time
 from collections import deque
 from contextlib import suppress
 
-import serial
-from serial.urlhandler import protocol_socket
-
-from kinerep.errors import DeviceError, KinerepError
+from kinerep.errors import DeviceError
 from kinerep.link.frames import REPLY, Frame, Kind, encode_frame, split_frames
+from kinerep.link.lines import Line, SerialLine
 
 BAUD = 115200
 PATIENCE_S = 5.0  # Opening a port resets some boards, which then take 2 s or more to start.
 
-_POLL_S = 0.02
 _FIRST_RETRY_S = 0.3
 _KEPT_REPORTS = 100_000
 
@@ -25,7 +21,9 @@ _KEPT_REPORTS = 100_000
 class Channel:
     """An open port. A request is sent again until it is answered; the device acts on it once."""
 
-    def __init__(self, port: str, baud: int = BAUD, patience_s: float = PATIENCE_S) -> None:
+    def __init__(
+        self, port: str, baud: int = BAUD, patience_s: float = PATIENCE_S, line: Line | None = None
+    ) -> None:
         self.port = port
         self.patience_s = patience_s
         self.number = secrets.randbelow(0xFFFF)  # Of the last request.
@@ -33,7 +31,7 @@ class Channel:
         self.retries = 0
         self._baud = baud
         self._pace_s = 0.0  # How long recent answers took, at worst.
-        self._serial = _open(port, baud, patience_s)
+        self._line = line or SerialLine(port, baud, patience_s)
         self._unframed = b""
         self._reports: deque[Frame] = deque(maxlen=_KEPT_REPORTS)
         self._has_answered = False
@@ -41,7 +39,7 @@ class Channel:
 
     def close(self) -> None:
         with suppress(OSError):
-            self._serial.close()
+            self._line.close()
 
     def request(self, kind: Kind, body: bytes = b"", work_s: float = 0.0) -> tuple[int, bytes]:
         """The reply's status and body. ``work_s`` is how long the device may rightly be busy."""
@@ -123,16 +121,8 @@ class Channel:
         )
 
     def _read(self) -> bytes:
-        """What has arrived, after waiting briefly for the first byte."""
         try:
-            data = self._serial.read(1)
-            if data and isinstance(self._serial, protocol_socket.Serial):
-                self._serial.timeout = 0  # Its in_waiting is never more than 1.
-                with suppress(serial.SerialException):  # The next read reports a closed socket.
-                    data += self._serial.read(65536)
-                self._serial.timeout = _POLL_S
-            elif data:
-                data += self._serial.read(self._serial.in_waiting)
+            data = self._line.read()
         except OSError as error:
             raise self._lost(error) from error
         self._note("<", data)
@@ -141,7 +131,7 @@ class Channel:
     def _write(self, data: bytes) -> None:
         self._note(">", data)
         try:
-            self._serial.write(data)
+            self._line.write(data)
         except OSError as error:
             raise self._lost(error) from error
 
@@ -154,23 +144,3 @@ class Channel:
         return DeviceError(
             f"{self.port}: the connection was lost ({error}). Check the cable and try again."
         )
-
-
-def _open(port: str, baud: int, patience_s: float) -> serial.SerialBase:
-    if baud <= 0:
-        raise KinerepError(f"The baud rate must be positive, not {baud}.")
-    try:
-        opened = serial.serial_for_url(
-            port, baud, timeout=_POLL_S, exclusive=True, do_not_open=True
-        )
-        if not port.lower().startswith("rfc2217:"):  # Which has no write timeout.
-            opened.write_timeout = patience_s
-        opened.open()
-    except (OSError, ValueError, TypeError, KeyError) as error:
-        raise DeviceError(
-            f"{port}: cannot be opened ({error}). `kinerep boards` lists the attached ports; "
-            "close any other program that has this one open."
-        ) from error
-    if isinstance(opened, protocol_socket.Serial):
-        opened._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return opened

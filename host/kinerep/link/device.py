@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinerep.errors import DeviceError, KinerepError
-from kinerep.link import live
+from kinerep.link import journal, live
 from kinerep.link.channel import BAUD, PATIENCE_S, Channel
 from kinerep.link.frames import PROTOCOL_VERSION, Kind, Status, decode_values, encode_rows
 from kinerep.link.requests import RefusalError, ask, malformed, unpack
@@ -55,7 +55,7 @@ class Device:
     def __init__(self, channel: Channel) -> None:
         self.channel = channel
         self.port = channel.port
-        self._body_bytes = 0
+        self.body_bytes = 0
         self.info = self._describe()
 
     def __enter__(self) -> Self:
@@ -112,19 +112,35 @@ class Device:
             raise KinerepError(f"{self.port}: the device's model takes rows of another length.")
         return scores.reshape(len(rows), len(self.info.labels))
 
-    def push(self, model: Model) -> int:
-        """Replace the device's model, and return the bytes that crossed the link."""
+    def push(self, model: Model, *, subject: str | None = None) -> int:
+        """Replace the device's model, and return the bytes that crossed the link.
+
+        ``subject`` is who wears it from now on. Without one, a different model leaves that open.
+        """
+        subject = journal.checked_subject(subject)
         before = self.channel.bytes_moved
         self.push_table(model.table())
         if self.info.model_hash != model.hash:
             raise DeviceError(f"{self.port}: the device did not keep the model. Push it again.")
+        if subject:
+            self.hand_to(subject)
         self.warn_of_clipping()
         return self.channel.bytes_moved - before
+
+    def wearer(self) -> str | None:
+        """Whose sets the device's journal is taking down, if anyone has been named."""
+        status = journal.status(self.channel)
+        return status and status.state.note.wearer(self.info.model_hash)
+
+    def hand_to(self, subject: str | None) -> None:
+        """Mark what the journal takes down from now on as this person's, and set its clock."""
+        if status := journal.status(self.channel):
+            journal.write_note(self.channel, status, subject, self.info.model_hash)
 
     def push_table(self, table: bytes) -> None:
         def attempt() -> None:
             ask(self.channel, Kind.PUSH_BEGIN, struct.pack("<I", len(table)), _ERASE_S)
-            step = (self._body_bytes - 4) // 4 * 4
+            step = (self.body_bytes - 4) // 4 * 4
             for offset in range(0, len(table), step):
                 data = struct.pack("<I", offset) + table[offset : offset + step]
                 ask(self.channel, Kind.PUSH_DATA, data)
@@ -181,10 +197,10 @@ class Device:
                 f"{self.port}: the device speaks protocol version {protocol}, and this kinerep "
                 f"speaks version {PROTOCOL_VERSION}. Upgrade kinerep, or flash the board again."
             )
-        _, self._body_bytes, model_hash, sensors, labels, techniques, peak_mg, board = unpack(
+        _, self.body_bytes, model_hash, sensors, labels, techniques, peak_mg, board = unpack(
             self.channel, "<BHI3BH", hello
         )
-        if self._body_bytes < 64:
+        if self.body_bytes < 64:
             raise malformed(self.channel)
         info = DeviceInfo(
             _text(board),
@@ -217,7 +233,7 @@ class Device:
 
         def attempt() -> Sequence[bytes]:
             ask(self.channel, begin, body)
-            output, at, step, stalled = [], 0, self._body_bytes, 0
+            output, at, step, stalled = [], 0, self.body_bytes, 0
             while stalled < _MOST_OUTPUT_WITHOUT_INPUT:
                 chunk = data[at : at + step]
                 reply = ask(self.channel, Kind.FEED if chunk else Kind.FINISH, chunk)
@@ -230,7 +246,7 @@ class Device:
                 at += taken
                 stalled = 0 if taken else stalled + len(values)
                 # What the device leaves must be sent again, so offer about what it last took.
-                step = min(taken + taken // 4 + 16, self._body_bytes)
+                step = min(taken + taken // 4 + 16, self.body_bytes)
             raise malformed(self.channel)
 
         return decode_values(b"".join(self._despite_resets(attempt)))

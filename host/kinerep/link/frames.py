@@ -33,6 +33,11 @@ class Kind(IntEnum):
     LIVE = 0x14
     RECALL = 0x15
     LIVE_FINISH = 0x16
+    JOURNAL_STATUS = 0x20
+    JOURNAL_NOTE = 0x21
+    JOURNAL_READ = 0x22
+    JOURNAL_FREE = 0x23
+    JOURNAL_SEEN = 0x24
     SAMPLE = 0x40
     EVENT = 0x41
     ALIVE = 0x42

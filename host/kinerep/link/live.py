@@ -114,6 +114,10 @@ class SampleStream(_Session):
                     self._last = self._base + number
                     yield Sample(self._last, self._origin_s + time_ms / 1000, (x, y, z))
 
+    def close(self) -> None:
+        """Stop the samples, so that the device goes back to tracking."""
+        self._channel.request(Kind.LIVE_FINISH)
+
     def _restart(self) -> None:
         super()._restart()
         self._base = max(self._last + 2, round(self._origin_s * self.rate_hz))
@@ -126,7 +130,8 @@ class EventStream(_Session):
         self, channel: Channel, label: int, labels: Sequence[str], techniques: Sequence[str]
     ) -> None:
         self._labels, self._techniques = labels, techniques
-        self._expected = 0
+        self._expected = self._sets = 0
+        self._has_journal = True
         super().__init__(channel, _EVENTS, label, 0, 0)
 
     def __iter__(self) -> Iterator[LiveEvent]:
@@ -153,6 +158,12 @@ class EventStream(_Session):
             events += self.poll()
         return events + self._recall(total)
 
+    def acknowledge(self) -> None:
+        """Tell the device that what has been given so far is logged, so that no sync repeats it."""
+        if self._has_journal:
+            status, _ = self._channel.request(Kind.JOURNAL_SEEN, struct.pack("<I", self._sets))
+            self._has_journal = status != Status.UNKNOWN
+
     def _recall(self, stop: int) -> list[LiveEvent]:
         """Ask again for the events before number ``stop`` that were lost on the way."""
         numbers = range(self._expected, stop)
@@ -172,6 +183,7 @@ class EventStream(_Session):
         )
         if kind >= len(EVENT_TYPES) or label >= len(self._labels):
             raise malformed(self._channel)
+        self._sets += EVENT_TYPES[kind] == "set_start"
         sureness, familiar, mounting = from_marks(int.from_bytes(marks[:2], "little"))
         return LiveEvent(
             EVENT_TYPES[kind],
@@ -189,4 +201,4 @@ class EventStream(_Session):
 
     def _restart(self) -> None:
         super()._restart()
-        self._expected = 0
+        self._expected = self._sets = 0

@@ -44,7 +44,15 @@ def command(port: str, baud: int, as_json: bool, **options: Any) -> None:
                 print_json(assemble_session(kept).to_json())
 
 
+def _exercise(record: dict[str, Any]) -> str:
+    return ("{exercise}" if record["familiar"] else "unknown (nearest: {exercise})").format(
+        **record
+    )
+
+
 def _describe(record: dict[str, Any]) -> str:
+    from kinerep.model.events import SURE, mounting_name
+
     match record["type"]:
         case "session_start":
             return "Monitoring {board} with model {model_hash}. Press Ctrl-C to stop.".format(
@@ -53,12 +61,14 @@ def _describe(record: dict[str, Any]) -> str:
         case "window":
             return "now: {label}".format(**record)
         case "set_start":
-            return "{exercise}: set begins".format(**record)
+            return f"{_exercise(record)}: set begins"
         case "repetition":
-            verdict = f"  {record['technique']}" if record["technique"] else ""
+            sure = record["technique"] and record["technique_confidence"] >= SURE
+            verdict = f"  {record['technique']}" if sure and record["familiar"] else ""
             return "  {count:3}  {duration_s:.1f} s  {range_deg} deg".format(**record) + verdict
-        case "set_end" if record["count"]:
-            return "{exercise}: set of {count} in {duration_s:.1f} s".format(**record)
         case "set_end":
-            return "{exercise}: held for {duration_s:.1f} s".format(**record)
+            done = f"set of {record['count']} in" if record["count"] else "held for"
+            mounting = record["mounting"]
+            worn = "" if mounting == mounting_name(0) else f", with the sensor turned: {mounting}"
+            return f"{_exercise(record)}: {done} {record['duration_s']:.1f} s{worn}"
     return "Stopped." if record["reason"] == "stopped" else "Cut off."

@@ -7,9 +7,10 @@ from kinerep.cli.targets import baud_option
 @click.command()
 @click.argument("model_path", metavar="MODEL")
 @click.option("--port", required=True, metavar="PORT", help="A pyserial port name or URL.")
+@click.option("--subject", help="Who wears the board from now on, for its journal.")
 @baud_option
 @json_option
-def command(model_path: str, port: str, baud: int, as_json: bool) -> None:
+def command(model_path: str, port: str, subject: str | None, baud: int, as_json: bool) -> None:
     """Replace the model on a running board, with no rebuild.
 
     If anything goes wrong, the power included, the board keeps the model that it had.
@@ -19,7 +20,7 @@ def command(model_path: str, port: str, baud: int, as_json: bool) -> None:
 
     model = load_model(model_path)
     with connect(port, baud=baud) as device:
-        device.push(model)
+        device.push(model, subject=subject)
     moved, size, model_hash = device.channel.bytes_moved, len(model.table()), f"{model.hash:08x}"
     if as_json:
         print_json({"hash": model_hash, "table_bytes": size, "link_bytes": moved})

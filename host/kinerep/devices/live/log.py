@@ -6,7 +6,8 @@ import logging
 import os
 import re
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
@@ -23,6 +24,7 @@ from kinerep.errors import KinerepError
 
 VERSION = 1
 
+_OPENING = b'{"version": %d, "session"' % VERSION
 _UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _logger = logging.getLogger(__name__)
 
@@ -57,9 +59,25 @@ class LogWriter:
         time = record.get("time") or datetime.now().astimezone()
         fields = {"version": VERSION, "session": self._session, "time": None, **record}
         fields["time"] = time if isinstance(time, str) else format_time(time)
+        self._append([fields], durably=record["type"] in ("set_end", "session_end"))
+
+    def extend(self, records: Iterable[Mapping[str, Any]]) -> None:
+        """Add records that have their own ``session`` and ``time``. They are on disk afterwards."""
+        self._append([{"version": VERSION, **record} for record in records], durably=True)
+        with suppress(OSError):  # A new file's name must be too. Windows cannot open a folder.
+            folder = os.open(self._path.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+
+    def _append(self, records: list[dict[str, Any]], durably: bool) -> None:
+        lines = "".join(json.dumps(fields, allow_nan=False) + "\n" for fields in records)
+        rest = memoryview(lines.encode())
         try:
-            self._file.write(json.dumps(fields, allow_nan=False).encode() + b"\n")
-            if record["type"] in ("set_end", "session_end"):
+            while rest:  # A disk that fills takes a part, and fails only at the next write.
+                rest = rest[self._file.write(rest) :]
+            if durably:
                 os.fsync(self._file.fileno())
         except OSError as error:
             raise self._unwritable(error) from error
@@ -71,7 +89,9 @@ class LogWriter:
         head = self._file.read(4096).removeprefix(codecs.BOM_UTF8).lstrip()
         if not head:
             return
-        if not head.startswith(b'{"') or b'"session"' not in head.partition(b"\n")[0]:
+        first = head.partition(b"\n")[0]
+        torn = _OPENING.startswith(first)
+        if not torn and not (first.startswith(b'{"') and b'"session"' in first):
             raise KinerepError(
                 f"{self._path} exists and is not an event log in UTF-8, so it was left alone. "
                 "Name another file for the log."
@@ -110,12 +130,21 @@ def read_log(path: str | os.PathLike[str]) -> list[Session]:
     if damaged and not sessions:
         raise KinerepError(
             f"{path}, line {damaged[0]}: this is not an event log. "
-            "Give a file that `kinerep monitor --log` wrote."
+            "Give a file that `kinerep monitor --log` or `kinerep sync` wrote."
         )
     if damaged:
         others = f" and {len(damaged) - 1} more" if len(damaged) > 1 else ""
         _logger.warning("%s: skipped damaged line %d%s.", path, damaged[0], others)
     return sorted(map(assemble_session, sessions.values()), key=lambda session: session.start)
+
+
+def logged_fields(path: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:
+    """Each whole record of a log as it stands, of any type."""
+    for line in _lines(path):
+        with suppress(ValueError, TypeError, KeyError, RecursionError):
+            fields = json.loads(line)
+            if isinstance(fields["session"], str) and isinstance(fields["type"], str):
+                yield fields
 
 
 def _lines(path: str | os.PathLike[str]) -> list[str]:

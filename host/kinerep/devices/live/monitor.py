@@ -32,8 +32,11 @@ def monitor(
     All but those of type ``window`` are appended to ``log`` first. Leaving the loop early, as by
     Ctrl-C, still ends the open set and the session in the log. A link fault is logged, and then
     raised as DeviceError. ``exercise`` says what is being done, so that it need not be recognised.
+    ``subject`` also becomes the board's wearer, and what is logged here is left out of `sync`.
     """
     require_positive(duration=duration)
+    if subject:
+        device.hand_to(subject)
     stream = device.events(exercise=exercise)
     timeline = Timeline()
     with nullcontext() if log is None else LogWriter(log) as writer:
@@ -45,10 +48,16 @@ def monitor(
             return records
 
         def told(events: Iterable[LiveEvent]) -> list[Fields]:
-            return logged([record for event in events for record in timeline.add(event)])
+            records = logged([record for event in events for record in timeline.add(event)])
+            if writer and any(record["type"] in ("set_start", "activity") for record in records):
+                stream.acknowledge()
+            return records
 
         def ending() -> list[Fields]:
-            return told(stream.finish()) + logged(timeline.end(reason="stopped"))
+            records = told(stream.finish())
+            if writer:
+                stream.acknowledge()
+            return records + logged(timeline.end(reason="stopped"))
 
         board, model_hash = device.info.board, f"{device.info.model_hash:08x}"
         opening = timeline.stamp(

@@ -6,6 +6,7 @@ import logging
 import os
 from array import array
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
@@ -120,6 +121,9 @@ def record(
     stream = device.samples(rate_hz=rate, range_g=range_g)
     with _open_spool(destination) as spool:
         rows, fault = _gather(stream, spool, duration, stop or Event(), on_samples)
+    if not fault:
+        with suppress(DeviceError):
+            stream.close()
     if len(rows) < 2:
         destination.spool.unlink()
         raise fault or KinerepError(f"{path}: stopped before there was anything to save.")

@@ -43,7 +43,8 @@ class Timeline:
             return self._window(event)
         self._in_set = event.type != "set_end"
         if event.type == "set_start":
-            return [self.stamp(event.type, event.start, exercise=event.label)]
+            fields = self.stamp(event.type, event.start, exercise=event.label)
+            return [{**fields, "familiar": event.familiar}]
         fields = self.stamp(event.type, event.end, exercise=event.label, count=event.count)
         fields["duration_s"] = round(event.end - event.start, 3)
         if event.type == "repetition":

@@ -42,6 +42,17 @@ class Region(_Table):
 class Flash(Region):
     page_bytes: Annotated[int, Field(ge=16, multiple_of=4)] = _KB
     slot_bytes: Address = 0  # Two slots end the flash. With 0, models cannot be pushed.
+    journal_bytes: Address = 0  # Just below the slots. With 0, there is no journal.
+
+    @property
+    def block_bytes(self) -> int:
+        """What the journal erases at once: the fewest pages that make 4 KB."""
+        return -(-4 * _KB // self.page_bytes) * self.page_bytes
+
+    @property
+    def storage_origin(self) -> int:
+        """Of two blocks for what is learnt of the wearer, which the journal follows."""
+        return self.slots_origin - self.journal_bytes - 2 * self.block_bytes
 
     @property
     def slots_origin(self) -> int:
@@ -53,6 +64,11 @@ class Flash(Region):
             raise ValueError("the slots must be whole pages")
         if self.slots_origin <= self.origin:
             raise ValueError("the two slots leave no room for the firmware")
+        blocks, rest = divmod(self.journal_bytes, self.block_bytes)
+        if rest or blocks == 1:
+            raise ValueError(f"the journal must be two or more blocks of {self.block_bytes} bytes")
+        if blocks and self.storage_origin <= self.origin:
+            raise ValueError("the journal leaves no room for the firmware")
         return self
 
 
@@ -76,6 +92,7 @@ class Board(_Table):
     ram: Region
     stack_bytes: Annotated[int, Field(ge=512, multiple_of=16)] = 2048
     defines: dict[Identifier, int] = {}
+    feedback: dict[Identifier, int] = {}  # More defines, which a board that extends this lacks.
     unicorn: Unicorn | Literal[False] = False
     qemu: Qemu | Literal[False] = False
     flashing: dict[str, Any] = {}
@@ -148,8 +165,8 @@ def _read(folder: Path, children: tuple[Path, ...]) -> tuple[dict[str, Any], tup
     if "extends" not in settings:
         return settings, (folder, *children)
     inherited, folders = _read(_find(str(settings.pop("extends")), folder), (folder, *children))
-    inherited.pop("tested", None)
-    inherited.pop("description", None)
+    for key in ("tested", "description", "feedback"):  # Its LED's pins may have other uses here.
+        inherited.pop(key, None)
     defines = inherited.get("defines"), settings.get("defines")
     if all(isinstance(table, dict) for table in defines):
         settings["defines"] = inherited["defines"] | settings["defines"]

@@ -1,6 +1,7 @@
 """kinerep's firmware for a board, with a model built in."""
 
 import io
+import logging
 import os
 import re
 from dataclasses import dataclass
@@ -16,7 +17,10 @@ from kinerep.export.header import model_header
 from kinerep.model.model import Model
 from kinerep.toolchain import library_files
 
+logger = logging.getLogger(__name__)
+
 _BODY_BYTES = 512
+_PARTS = ("main", "live", "signal", "slots", "storage")
 _BUILT_IN = """#include "{}"
 const kr_model *const kr_built_in_model = {};
 const bool kr_built_in_table = {:d};
@@ -60,8 +64,8 @@ def firmware_image(
 ) -> Image:
     files: dict[str, bytes | str] = {
         **library_files(),
-        **device_files("kr_responder.[ch]", "sensors/*.[ch]", "firmware/*.h"),
-        **device_files("firmware/kr_main.c", "firmware/kr_live.c", "firmware/kr_slots.c"),
+        **device_files("kr_responder.[ch]", "kr_feedback.h", "sensors/*.[ch]", "journal/*.[ch]"),
+        **device_files("firmware/*.h", *(f"firmware/kr_{part}.c" for part in _PARTS)),
         **board_files(board),
         "built_in.c": _BUILT_IN.format("kinerep.h", "NULL", False),
     }
@@ -76,6 +80,13 @@ def firmware_image(
             f"The model needs {4 * model.memory_words} bytes of RAM, and the {board.name} has "
             f"{spare} to spare. Train a smaller one (`kinerep train --ram`)."
         )
+    room = board.flash.storage_origin - board.flash.origin
+    if board.flash.journal_bytes and len(image.flash) > room:
+        logger.warning(
+            "The firmware takes %d bytes, and only %d leave room for the %s's journal, so it will "
+            "keep none. Try `--form table`, or build without the model and `kinerep push` it.",
+            *(len(image.flash), room, board.name),
+        )
     return image
 
 
@@ -86,9 +97,12 @@ def board_files(board: Board) -> dict[str, bytes]:
 def board_flags(board: Board) -> list[str]:
     defines = {
         **board.defines,
+        **board.feedback,
         "KR_BOARD_NAME": '"' + re.sub(r"[^A-Za-z0-9_.-]", "_", board.name) + '"',
         "KR_BODY_BYTES": _BODY_BYTES,
         "KR_PAGE_BYTES": board.flash.page_bytes,
+        "KR_BLOCK_BYTES": board.flash.block_bytes,
+        "KR_JOURNAL_BYTES": board.flash.journal_bytes,
         "KR_SLOT_BYTES": board.flash.slot_bytes,
         "KR_SLOTS_ORIGIN": board.flash.slots_origin,
     }

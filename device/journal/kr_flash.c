@@ -1,0 +1,27 @@
+#include "kr_flash.h"
+
+uint32_t kr_flash_word(const kr_flash *flash, uint32_t offset)
+{
+    uint32_t word;
+    flash->read(flash->context, offset, (uint8_t *)&word, sizeof word);
+    return kr_get_word((const uint8_t *)&word);
+}
+
+bool kr_flash_write(const kr_flash *flash, uint32_t offset, const uint8_t *bytes, size_t size)
+{
+    flash->program(flash->context, offset, bytes, size);
+    for (uint32_t at = 0; at < size; at += 4)
+        if (kr_flash_word(flash, offset + at) != kr_get_word(bytes + at))
+            return false;
+    return true;
+}
+
+uint32_t kr_crc32(uint32_t crc, const uint8_t *bytes, size_t size)
+{
+    for (crc = ~crc; size > 0; size--) {
+        crc ^= *bytes++;
+        for (int bit = 0; bit < 8; bit++)
+            crc = (crc >> 1) ^ (0xEDB88320u & (0u - (crc & 1u)));
+    }
+    return ~crc;
+}
