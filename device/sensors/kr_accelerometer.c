@@ -64,6 +64,16 @@ bool kr_accelerometer_start(kr_accelerometer *sensor, uint32_t peak_mg, uint32_t
     return started;
 }
 
+/* A chip that has lost power reads all zeros, and a bus that nobody drives reads all ones. Either
+ * would pass for weightlessness. A real fall has noise, so it rarely loses a sample to this. */
+static bool is_blank(const uint8_t bytes[6])
+{
+    for (int at = 1; at < 6; at++)
+        if (bytes[at] != bytes[0])
+            return false;
+    return bytes[0] == 0x00 || bytes[0] == 0xFF;
+}
+
 kr_reading kr_accelerometer_read(kr_accelerometer *sensor, int16_t sample_mg[3])
 {
     const kr_chip *chip = sensor->chip;
@@ -82,6 +92,8 @@ kr_reading kr_accelerometer_read(kr_accelerometer *sensor, int16_t sample_mg[3])
         sensor->unsettled--;
         return KR_READING_NONE;
     }
+    if (is_blank(bytes))
+        return KR_READING_NONE;
     for (int axis = 0; axis < 3; axis++) {
         uint32_t high = bytes[2 * axis + !chip->big_endian];
         uint32_t low = bytes[2 * axis + chip->big_endian];

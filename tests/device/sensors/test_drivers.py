@@ -195,3 +195,21 @@ def test_a_bus_fault_at_any_transfer_is_reported(name):
         bench.time_s += 0.05
         bench.transfers_left = allowed
         assert bench.read()[0] == FAULT
+
+
+@EVERY_CHIP
+@pytest.mark.parametrize("blank", [b"\x00", b"\xff"])
+def test_a_read_of_all_zeros_or_all_ones_is_no_sample(name, blank):
+    bench = Bench(name)
+    assert bench.start()
+    bench.poll(0.5)
+    sound = bench.chip.transfer
+
+    def failing(address, out, count):
+        answer = sound(address, out, count)
+        return blank * count if count == 6 else answer
+
+    bench.chip.transfer = failing
+    assert len(bench.poll(0.5)[0]) == 0
+    bench.chip.transfer = sound
+    assert len(bench.poll(0.5)[0]) > 20

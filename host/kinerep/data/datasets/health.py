@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kinerep.data.datasets.dataset import IGNORE, OTHER, Dataset, Entry, read_dataset
 from kinerep.data.datasets.digest import digest
@@ -14,6 +15,7 @@ from kinerep.data.datasets.duplicates import find_duplicates
 from kinerep.data.datasets.mounting import find_odd_mountings
 from kinerep.data.options import Options
 from kinerep.data.recording import Recording
+from kinerep.data.recordings.offset import estimate_offset, offset_flag, rests_of
 from kinerep.data.wording import counted, some
 
 _OVERLAP_S = 0.05  # Less is rounding.
@@ -98,6 +100,7 @@ def check_dataset(dataset: Dataset | str | os.PathLike[str]) -> Health:
         *_similar_names(dataset.exercises),
         *(finding for entry in entries for finding in _overlaps(entry)),
         *_sensor_findings(dataset),
+        *_offsets(dataset),
         *_worn_together(entries, {(a.file, b.file) for a, b in pairs}),
         *(finding for entry in entries for finding in clipping(entry.recording, entry.file)),
         *(Finding("reading", warning, affects_training=False) for warning in dict.fromkeys(read)),
@@ -227,6 +230,36 @@ def _sensor_findings(dataset: Dataset) -> Iterator[Finding]:
             f"Gravity points {odd.degrees:.0f} degrees from where it does for anyone else. If it "
             "was turned, turn it back in a columns cell of labels.csv, such as -ax,-ay,az.",
         )
+
+
+def _offsets(dataset: Dataset) -> Iterator[Finding]:
+    """Offsets that the rests of many files settle together: of everyone, or else of a subject."""
+    rests: dict[str, list[list[NDArray[np.float64]]]] = defaultdict(list)
+    for entry in dataset.entries:
+        recording = entry.recording
+        worn = (recording.acceleration[:, i] for i in recording.sensor_indices(dataset.sensors))
+        rests[entry.subject].append([rests_of(values, recording.rate_hz) for values in worn])
+
+    def advice(files: list[list[NDArray[np.float64]]]) -> str | None:
+        found = [estimate_offset(np.concatenate(sensor)) for sensor in zip(*files, strict=True)]
+        if all(offset is None for offset in found):
+            return None
+        return offset_flag(np.array([np.zeros(3) if each is None else each for each in found]))
+
+    if flag := advice([file for files in rests.values() for file in files]):
+        yield Finding(
+            "offset",
+            f"The rests of all recordings show that a sensor needs calibration. Give {flag} to "
+            "take its offset away, added to any that you gave.",
+        )
+        return
+    for subject, files in rests.items():
+        if flag := advice(files):
+            yield Finding(
+                "offset",
+                f"Subject {subject}: the rests show that a sensor needs calibration. Put the "
+                f"numbers of {flag} in an offset column of labels.csv, in that subject's rows.",
+            )
 
 
 def _worn_together(entries: Iterable[Entry], duplicates: set[tuple[str, str]]) -> Iterator[Finding]:

@@ -46,7 +46,8 @@ def scale_of(
         scale = next(filter(dead.others.is_plainly, named + powers), None)
     try:
         if not scale:
-            return _scale_by_gravity(signal, pull, stated, counts, units, notes, trusted)
+            remarks = [] if dead and stated else notes  # Then the axis is at fault, not the unit.
+            return _scale_by_gravity(signal, pull, stated, counts, units, remarks, trusted)
     except KinerepError as error:
         if not dead:
             raise
@@ -78,10 +79,11 @@ def _dead_axis(signal: Signal) -> _DeadAxis | None:
 
 
 def _scale_less(offset: NDArray, signal: Signal, scales: list[float]) -> float | None:
-    """The scale in which the signal less its offset is plainly 1 g."""
-    pulls = {s: pull_of(signal.values, signal.timing.rate_hz, offset * s) for s in scales}
-    plain = [scale for scale, pull in pulls.items() if pull.is_plainly(scale)]
-    return min(plain, key=lambda scale: abs(pulls[scale].size / scale - 1), default=None)
+    """The least scale in which the signal less its offset is plainly 1 g. In any far larger one,
+    an offset of 1 g would pass for gravity by itself."""
+    values, rate_hz = signal.values, signal.timing.rate_hz
+    plain = (s for s in sorted(scales) if pull_of(values, rate_hz, offset * s).is_plainly(s))
+    return next(plain, None)
 
 
 def _scale_of_rests(signal: Signal, pull: Pull, scales: list[float]) -> float | None:
@@ -128,7 +130,7 @@ def _scale_by_gravity(
         doubtful = shown == 1 and not pull.is_plainly(1) and not signal.heading.native
         if shown is None or (doubtful and signal.often_linear):
             raise _no_unit(subject, signal, pull, counts)
-        if doubtful and not (pull.is_steady and pull.size > 1):
+        if doubtful and not pull.is_steady:
             notes.append(
                 f"{subject} have no unit, and were read as g, though gravity is not plain in them "
                 f"({pull.size:.2g}). Check that it was not removed; --units g confirms that."
