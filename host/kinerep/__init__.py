@@ -47,12 +47,21 @@ _METHODS = {"save": ("model.file", "save_model"), "export": ("export.folder", "e
 __all__ = [*_HOMES]
 
 
+def _explaining(function: Any) -> Any:
+    return import_module("kinerep.arguments").explaining(function)
+
+
 def _attached(method: str) -> Any:
     home, name = _METHODS[method]
-    return getattr(import_module(f"kinerep.{home}"), name)
+    return _explaining(getattr(import_module(f"kinerep.{home}"), name))
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'kinerep' has no attribute {name!r}")
-    return getattr(import_module(f"kinerep.{_HOMES[name]}"), name)
+    thing = getattr(import_module(f"kinerep.{_HOMES[name]}"), name)
+    if not isinstance(thing, type):
+        thing = _explaining(thing)
+        thing.__module__, thing.__qualname__ = __name__, name  # So that pickle finds it here.
+    globals()[name] = thing
+    return thing

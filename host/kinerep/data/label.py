@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 OTHER = "other"
 IGNORE = "?"
+UNKNOWN_SUBJECT = "unknown"
 CORRECT = "correct"
 
 

@@ -22,7 +22,7 @@ def labels_path(folder: str | os.PathLike[str]) -> Path:
 
 
 def is_dataset(path: str | os.PathLike[str]) -> bool:
-    """Whether ``path`` is a dataset, rather than one recording."""
+    """Whether ``path`` is a dataset in kinerep's own layout."""
     if not os.path.isdir(path):
         return Path(path).name.lower() == LABELS
     return labels_path(path).exists() or bool(labels_from_folders(Path(path)))
@@ -43,17 +43,17 @@ def labels_from_folders(folder: Path) -> list[Label]:
         Label(
             path.relative_to(folder).as_posix(), tidy_name(subject.name), tidy_name(exercise.name)
         )
-        for subject in _children(folder)
-        for exercise in _children(subject)
-        for path in _recordings_in(exercise)
+        for subject in children(folder)
+        for exercise in children(subject)
+        for path in recordings_in(exercise)
     ]
 
 
-def _recordings_in(folder: Path) -> list[Path]:
+def recordings_in(folder: Path) -> list[Path]:
     found = [
         path
-        for path in _children(folder)
-        if _is_recording(path.name) or any(is_table_name(p.name) for p in _children(path))
+        for path in children(folder)
+        if _is_recording(path.name) or any(is_table_name(p.name) for p in children(path))
     ]
     # An app's export, unpacked here: Accelerometer.csv, Gravity.csv and so on are one recording.
     files = [path for path in found if is_table_name(path.name)]
@@ -74,7 +74,7 @@ def locate(folder: Path, name: str) -> Path:
         return folder / name
     path = folder
     for part in PurePosixPath(name).parts:
-        alike = [p for p in _children(path) if name_key(p.name) == name_key(part)]
+        alike = [p for p in children(path) if name_key(p.name) == name_key(part)]
         path = alike[0] if len(alike) == 1 else path / part
     return path
 
@@ -106,7 +106,7 @@ def _is_recording(name: str) -> bool:
     return is_table_name(name) or name.lower().endswith(".zip")
 
 
-def _children(folder: Path) -> list[Path]:
+def children(folder: Path) -> list[Path]:
     if not os.path.isdir(folder):
         return []
     try:

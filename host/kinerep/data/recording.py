@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from kinerep.arguments import explaining
 from kinerep.errors import KinerepError
 
 UNNAMED_SENSOR = "sensor"
@@ -73,6 +74,7 @@ class Recording:
                 )
         return [known.index(sensor.casefold()) for sensor in sensors]
 
+    @explaining
     def milli_g(self, sensors: Sequence[str] | None = None) -> NDArray[np.int16]:
         """What a device would be given: int16 (samples, 3 * sensors), saturated."""
         scaled = self.acceleration.take(self.sensor_indices(sensors), axis=1)

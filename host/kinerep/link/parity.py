@@ -1,6 +1,5 @@
 """Proof that the numpy reference, the host's C and a device compute the same, to the bit."""
 
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -10,8 +9,8 @@ from xml.etree import ElementTree
 import numpy as np
 from numpy.typing import NDArray
 
-from kinerep.data.datasets.dataset import OTHER, Dataset, load_dataset
-from kinerep.data.layout import is_dataset
+from kinerep.data.datasets.dataset import OTHER, Dataset, dataset_if_labelled, logged
+from kinerep.data.options import Options
 from kinerep.data.recording import Recording
 from kinerep.data.recordings.read import load_recording
 from kinerep.link.device import Device
@@ -132,10 +131,10 @@ def parity(model: Model, data: object, device: Device) -> Parity:
 
 
 def named_recordings(data: object, **reading: Any) -> Mapping[str, Recording]:
-    if isinstance(data, dict):
+    if isinstance(data, dict) and all(isinstance(each, Recording) for each in data.values()):
         return data
-    if isinstance(data, str | os.PathLike) and is_dataset(data):
-        data = load_dataset(data, **reading)
+    if not isinstance(data, Dataset) and (found := dataset_if_labelled(data, Options(**reading))):
+        data = logged(found)
     if isinstance(data, Dataset):
         return {entry.file: entry.recording for entry in data.entries}
     recording = load_recording(data, **reading)

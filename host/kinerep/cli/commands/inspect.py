@@ -41,19 +41,24 @@ def command(
         _show_model(path, as_json)
         return
 
-    from kinerep.data.datasets.dataset import read_dataset
+    from kinerep.data.datasets.dataset import dataset_if_labelled
     from kinerep.data.datasets.health import check_dataset
-    from kinerep.data.datasets.inspection import inspect_recording
-    from kinerep.data.layout import is_dataset
+    from kinerep.data.datasets.inspection import inspect_recording, is_listed, lone_recording
     from kinerep.data.options import Options
 
     options = Options(rate, units, columns, offset)
-    health = check_dataset(read_dataset(path, options)) if is_dataset(path) else None
+    dataset = None if is_listed(path) else dataset_if_labelled(path, options)
+    health = check_dataset(dataset) if dataset else None
     entries = health.dataset.entries if health else (inspect_recording(path, options),)
     if plot:
         _plot(entries, plot)
     if as_json:
-        print_json(health.to_json() if health else entries[0].recording.describe())
+        recording = (
+            lone_recording(path, health.dataset, options) if health else entries[0].recording
+        )
+        print_json(
+            (recording.describe() if recording else {}) | (health.to_json() if health else {})
+        )
     elif health:
         _print_dataset(health)
     else:

@@ -39,12 +39,23 @@ def command(
 
     for module in ("flask", "waitress"):
         require(module, "studio", "The studio")
+    from kinerep.data.datasets.layouts.folders import layout_name
+    from kinerep.data.options import Options
     from kinerep.studio.folder import Folder
     from kinerep.studio.server import serve
 
     if dataset.is_file():
-        raise KinerepError(f"{dataset} is a file. Give the folder that holds the recordings.")
+        raise KinerepError(
+            f"{dataset} is a file. Give the folder that holds the recordings. If it is a dataset, "
+            "run `kinerep convert DATASET -o DIR` first, and open DIR."
+        )
     dataset.mkdir(parents=True, exist_ok=True)
+    if layout := layout_name(dataset, Options(rate, units, columns, offset)):
+        click.echo(
+            f"warning: {dataset} seems to hold {layout}, and the studio will not show those "
+            "labels. To edit them, run `kinerep convert DATASET -o DIR` first, and open DIR.",
+            err=True,
+        )
 
     def announce(address: str) -> None:
         click.echo(address)

@@ -4,11 +4,13 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from kinerep.data.datasets.dataset import Entry, load_entry
+from kinerep.data.datasets.dataset import Dataset, Entry, load_entry
 from kinerep.data.datasets.health import clipping
 from kinerep.data.datasets.labels import read_labels
+from kinerep.data.label import Label
 from kinerep.data.layout import labels_path, locate
 from kinerep.data.options import Options
+from kinerep.data.recording import Recording
 from kinerep.data.recordings.read import read_recording
 from kinerep.errors import KinerepError
 
@@ -28,7 +30,36 @@ def inspect_recording(path: str, options: Options) -> Entry:
     return replace(entry, recording=replace(entry.recording, warnings=warnings))
 
 
+def lone_recording(path: str, dataset: Dataset, options: Options) -> Recording | None:
+    """One person's file with labels in its rows is a recording as much as a dataset."""
+    if len(dataset.subjects) > 1 or dataset.path != Path(path):
+        return None
+    if len(dataset.entries) == 1:
+        return dataset.entries[0].recording
+    try:
+        return read_recording(path, options) if os.path.isfile(path) else None
+    except KinerepError:
+        return None
+
+
+def is_listed(path: str) -> bool:
+    """Whether a labels.csv near ``path`` lists it, and so overrules any labels in its rows."""
+    try:
+        return _rows_of(Path(os.path.abspath(path))) is not None
+    except KinerepError:
+        return False
+
+
 def _labelled(path: Path, options: Options) -> Entry | None:
+    if (found := _rows_of(path)) is None:
+        return None
+    folder, rows = found
+    # What is typed now says more than what labels.csv said before.
+    given = {name: value for name, value in vars(options).items() if value is not None}
+    return load_entry(folder, [replace(row, extra={}) if given else row for row in rows], **given)
+
+
+def _rows_of(path: Path) -> tuple[Path, list[Label]] | None:
     for folder in path.parents[:_FOLDERS_ABOVE]:
         if not os.path.isfile(labels_path(folder)):
             continue
@@ -39,10 +70,5 @@ def _labelled(path: Path, options: Options) -> Entry | None:
             if Path(os.path.abspath(locate(folder, file))) == path
         }
         if own:
-            # What is typed now says more than what labels.csv said before.
-            given = {name: value for name, value in vars(options).items() if value is not None}
-            rows = [
-                replace(row, extra={} if given else row.extra) for row in labels if row.file in own
-            ]
-            return load_entry(folder, rows, **given)
+            return folder, [row for row in labels if row.file in own]
     return None

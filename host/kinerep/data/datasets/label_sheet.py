@@ -10,6 +10,7 @@ from pathlib import Path
 
 from kinerep.data import limits
 from kinerep.data.label import Label
+from kinerep.data.layout import LABELS
 from kinerep.data.tables import cells
 from kinerep.data.tables.files import File
 from kinerep.data.tables.table import check_width
@@ -58,6 +59,17 @@ def read_sheet(path: Path) -> Sheet:
         elif row[: len(headings)] != list(headings):  # Sheets pasted together repeat the header.
             labels.append(_label(row, headings, roles, line, f"{path}, line {line}"))
     return Sheet(labels, headings, delimiter, tuple(remarks), encoding)
+
+
+def is_label_sheet(path: Path) -> bool:
+    """Whether a file is labels.csv, or has a like name and begins as one."""
+    if path.name.lower() == LABELS or "label" not in path.name.lower():
+        return path.name.lower() == LABELS
+    try:
+        _find_header(all_lines(File(path), limits.LABELS_BYTES)[0], path)
+    except KinerepError:
+        return False
+    return True
 
 
 def sheet_text(sheet: Sheet, labels: Sequence[Label]) -> str:

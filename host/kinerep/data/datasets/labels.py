@@ -45,8 +45,7 @@ def read_labels(folder: str | os.PathLike[str], notes: list[str] | None = None) 
             )
     else:
         labels = labels_from_folders(Path(folder))
-    for role in ("subject", "exercise", "technique"):
-        labels = _one_spelling(labels, role, path if path.exists() else Path(folder), remarks)
+    labels = one_spelling(labels, path if path.exists() else folder, remarks)
     if notes is None:
         for remark in remarks:
             _log.warning("%s", remark)
@@ -115,7 +114,13 @@ def _locked(folder: str | os.PathLike[str]) -> Iterator[None]:
         lock.release()
 
 
-def _one_spelling(labels: list[Label], role: str, place: Path, notes: list[str]) -> list[Label]:
+def one_spelling(labels: list[Label], place: object, notes: list[str]) -> list[Label]:
+    for role in ("subject", "exercise", "technique"):
+        labels = _one_spelling(labels, role, place, notes)
+    return labels
+
+
+def _one_spelling(labels: list[Label], role: str, place: object, notes: list[str]) -> list[Label]:
     """Give names that differ only in case or a full stop the commonest spelling, or the plain."""
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
     for name, count in Counter(getattr(label, role) for label in labels).items():

@@ -1,10 +1,11 @@
 """Which columns of a table to read: the axes, the time of each, and whose rows they are."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from kinerep.data.recordings.axis_columns import Axes, find_axes, find_sensor_column
-from kinerep.data.recordings.columns_flag import NO_TIME, chosen_columns
+from kinerep.data.recordings.columns_flag import NO_COLUMN, chosen_columns
 from kinerep.data.recordings.time_columns import TimeColumn, find_times, time_column
 from kinerep.data.tables.column_names import Heading, Kind, parse_name
 from kinerep.data.tables.table import NoAcceleration, Table, Wanted
@@ -29,23 +30,29 @@ class Columns:
         )
 
 
-def choose_columns(table: Table, flag: str | None) -> Columns:
-    """Those that ``--columns`` gives, and for the rest what the head of the table suggests."""
+def choose_columns(table: Table, flag: str | None, labels: Collection[int] = ()) -> Columns:
+    """Those that ``--columns`` gives, and for the rest what the head of the table suggests.
+
+    The columns ``labels`` are passed over.
+    """
     if _EPOCH_PERIOD.search(table.banner):
         raise NoAcceleration(
             f"{table.place}: holds activity counts for each epoch, not samples. Export raw data."
         )
-    chosen_axes, chosen_time = chosen_columns(table, flag) if flag else ([], None)
-    all_axes = [_as_file_is_named(axes, table.stem) for axes in chosen_axes or find_axes(table)]
+    choice = chosen_columns(table, flag)
+    labels = {*labels, *choice.roles.values()} - {NO_COLUMN}
+    if labels:
+        table = table.without(labels)
+    all_axes = [_as_file_is_named(axes, table.stem) for axes in choice.axes or find_axes(table)]
     usable = [axes for axes in all_axes if axes.heading.kind is not Kind.OTHER]
     if not usable:
         raise not_acceleration(table, all_axes[0])
     usable.sort(key=lambda axes: axes.heading.kind is not Kind.ACCELERATION)
     taken = {index for axes in usable for index in axes.indices}
-    if chosen_time is None:
+    if choice.time is None:
         times = find_times(table, taken)
     else:
-        times = [] if chosen_time == NO_TIME else [time_column(table, chosen_time)]
+        times = [] if choice.time == NO_COLUMN else [time_column(table, choice.time)]
     sensor = find_sensor_column(table, taken)
     return Columns(
         [(axes, _time_for(axes, times)) for axes in usable],

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from kinerep.data import limits
 from kinerep.data.recordings.axis_columns import Axes
@@ -11,14 +11,34 @@ from kinerep.data.tables.column_names import Heading, Kind, parse_heading
 from kinerep.data.tables.table import Table
 from kinerep.errors import KinerepError
 
-NO_TIME = -1
+NO_COLUMN = -1  # As in time=none.
+OTHER_ROLE = "other"  # Its value is a label, not a column.
+
+_LABEL_ROLES = {
+    **dict.fromkeys(("label", "exercise", "activity", "class"), "label"),
+    **dict.fromkeys(("subject", "user", "participant", "person"), "subject"),
+    **dict.fromkeys(("rep", "reps", "repetition"), "rep"),
+    "technique": "technique",
+    "session": "session",
+}
 
 _TIME_ROLES = ("time", "t", "timestamp")
 _SKIPPED = ("", "-", "_", "skip", "none")
 
 
-def chosen_columns(table: Table, choice: str) -> tuple[list[Axes], int | None]:
-    """The axes and the time column that ``--columns`` gives."""
+@dataclass(frozen=True)
+class Choice:
+    """What is left empty is to be found from the table."""
+
+    axes: list[Axes] = field(default_factory=list)
+    time: int | None = None
+    roles: dict[str, int] = field(default_factory=dict)  # Columns that label the rows.
+    other: str | None = None  # The label that stands for no exercise.
+
+
+def chosen_columns(table: Table, choice: str | None) -> Choice:
+    if not choice:
+        return Choice()
     items = cells.split(
         choice[: limits.LINE_BYTES].replace("\n", " ").replace("\r", " "),
         "," if "," in choice else ";",
@@ -36,22 +56,30 @@ def chosen_columns(table: Table, choice: str) -> tuple[list[Axes], int | None]:
             f"--columns {choice} is not understood. Give X,Y,Z or TIME,X,Y,Z, or pairs such as "
             "time=1,thigh_ax=2,thigh_ay=3,thigh_az=4."
         )
-    time = None
+    time, other, roles = None, None, {}
     groups: dict[Heading, dict[int, tuple[int, int]]] = defaultdict(dict)
     for role, name in pairs:
         heading = parse_heading(role)
         if role.lower() in _TIME_ROLES:
-            time = NO_TIME if name.lower() in _SKIPPED else _index(table, name)
+            time = _index_or_none(table, name)
+            continue
+        if role.lower() in _LABEL_ROLES:
+            roles[_LABEL_ROLES[role.lower()]] = _index_or_none(table, name)
+            continue
+        if role.lower() == OTHER_ROLE:
+            other = name
             continue
         if heading.axis is None:
             raise KinerepError(
-                f"--columns: {role!r} is not time, or an axis such as ax or thigh_gz."
+                f"--columns: {role!r} is not time, an axis such as ax or thigh_gz, or one of "
+                "label, subject, technique, rep, session and other."
             )
         kind = Kind.ACCELERATION if heading.kind is Kind.UNKNOWN else heading.kind
         flipped = name.startswith("-") and _named(table, name) is None
         group = groups[Heading(kind, sensor=heading.sensor, native=True)]
         group[heading.axis] = _index(table, name[flipped:]), -1 if flipped else 1
-    used = [index for group in groups.values() for index, _ in group.values()] + [time]
+    used: list[int | None] = [index for group in groups.values() for index, _ in group.values()]
+    used += [index for index in (time, *roles.values()) if index not in (None, NO_COLUMN)]
     if any(len(group) < 3 for group in groups.values()) or len(set(used)) < len(used):
         raise KinerepError(
             f"--columns {choice} must give each sensor x, y and z, and use no column twice."
@@ -61,12 +89,12 @@ def chosen_columns(table: Table, choice: str) -> tuple[list[Axes], int | None]:
         indices, signs = zip(*(group[axis] for axis in range(3)), strict=True)
         unit = parse_heading(table.headings[indices[0]]).unit
         found.append(Axes(replace(heading, unit=unit), indices, signs))
-    return found, time
+    return Choice(found, time, roles, other)
 
 
 def _describes_layout(table: Table, items: list[str]) -> bool:
     """Whether ``items`` say what each column is, as in time,ax,ay,az for a table without names."""
-    roles = [item for item in items if item.lower() not in (*_SKIPPED, *_TIME_ROLES)]
+    roles = [item for item in items if item.lower() not in (*_SKIPPED, *_TIME_ROLES, *_LABEL_ROLES)]
     axes = all(parse_heading(role).axis is not None for role in roles)
     absent = all(_named(table, role.removeprefix("-")) is None for role in roles)
     return (
@@ -83,6 +111,10 @@ def _named(table: Table, name: str) -> int | None:
         if name and spellings.count(cells.name_key(name)) == 1:
             return spellings.index(cells.name_key(name))
     return None
+
+
+def _index_or_none(table: Table, name: str) -> int:
+    return NO_COLUMN if name.lower() in _SKIPPED else _index(table, name)
 
 
 def _index(table: Table, name: str) -> int:

@@ -3,17 +3,33 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from kinerep.data.options import Offset, Options
 from kinerep.data.recording import Recording
 from kinerep.data.recordings.align import aligned
 from kinerep.data.recordings.columns import choose_columns
-from kinerep.data.recordings.sensors import sensors_of
+from kinerep.data.recordings.sensors import Sensor, sensors_of
 from kinerep.data.recordings.signals import Signal, timed_signals
 from kinerep.data.recordings.sources import Source, sources_of
 from kinerep.data.tables.table import NoAcceleration
 
 _log = logging.getLogger(__name__)
+
+
+class Reading(NamedTuple):
+    recording: Recording
+    sensors: list[Sensor]
+
+    def row_times(self) -> tuple[NDArray[np.integer], NDArray[np.float64]]:
+        """The lines that gave the first sensor's samples, and their seconds in the recording."""
+        first = self.sensors[0].acceleration
+        start_s = max(sensor.acceleration.timing.origin_s for sensor in self.sensors)
+        timing = first.timing
+        return first.lines, timing.origin_s - start_s + timing.positions / timing.rate_hz
 
 
 def load_recording(
@@ -53,10 +69,10 @@ def load_recording(
 
 def read_recording(source: object, options: Options) -> Recording:
     """:func:`load_recording`, without logging."""
-    return read_sources(*sources_of(source), options)
+    return read_sources(*sources_of(source), options).recording
 
 
-def read_sources(name: str, sources: Sequence[Source], options: Options) -> Recording:
+def read_sources(name: str, sources: Sequence[Source], options: Options) -> Reading:
     """Read ``sources`` as one recording. Each stage adds to ``notes`` what it had to assume."""
     notes: list[str] = []
     signals: list[Signal] = []
@@ -64,7 +80,7 @@ def read_sources(name: str, sources: Sequence[Source], options: Options) -> Reco
     for source in sources:
         try:
             table = source.open(notes)  # Bytes to a table.
-            columns = choose_columns(table, options.columns)  # Which are axes, and which time.
+            columns = source.columns or choose_columns(table, options.columns)  # Axes and time.
             rows = table.read(columns.wanted, notes)
             found = timed_signals(table, columns, rows, options.rate, notes)  # The clock.
         except NoAcceleration as error:
@@ -80,4 +96,4 @@ def read_sources(name: str, sources: Sequence[Source], options: Options) -> Reco
         notes.append(f"{name}: found no acceleration in {', '.join(passed_over)}.")
     in_memory = not sources[0].stem
     sensors = sensors_of(signals, options, notes, trusted=in_memory)  # The units.
-    return aligned(name, sensors, notes)  # One even grid.
+    return Reading(aligned(name, sensors, notes), sensors)  # One even grid.

@@ -72,15 +72,17 @@ def timed_signals(
 
 
 def _by_sensor(table: Table, rows: Rows, by_sensor: int | None) -> Iterator[tuple[str, Rows]]:
-    if by_sensor is None or sum(map(bool, rows.names)) < 2:
+    codes = set() if by_sensor is None else set(np.unique(rows.columns[by_sensor]).tolist())
+    names = {name: code for name, code in rows.names.items() if code in codes}
+    if by_sensor is None or sum(map(bool, names)) < 2:
         yield "", rows
         return
-    if len(rows.names) > 2 * limits.SENSORS:
+    if len(names) > 2 * limits.SENSORS:
         raise KinerepError(
-            f"{table.place}: {table.title(by_sensor)} names {len(rows.names):,} sensors, and the "
+            f"{table.place}: {table.title(by_sensor)} names {len(names):,} sensors, and the "
             f"limit is {2 * limits.SENSORS}. Rename the column if it means something else."
         )
-    for name, code in rows.names.items():
+    for name, code in names.items():
         yield name, rows.take(rows.columns[by_sensor] == code)
 
 

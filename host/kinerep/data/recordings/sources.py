@@ -8,6 +8,7 @@ from pathlib import Path
 
 from kinerep.data import limits
 from kinerep.data.layout import is_dataset, parts_of
+from kinerep.data.recordings.columns import Columns
 from kinerep.data.tables.column_names import parse_name
 from kinerep.data.tables.files import File, files_of
 from kinerep.data.tables.in_memory import memory_table
@@ -27,6 +28,7 @@ class Source:
     origin: tuple[str, ...] = ()  # The words that tell it from the recording's other files.
     named: bool = False  # The user gave its origin as the sensor's name.
     optional: bool = False  # It was found in a folder or an archive, not asked for by name.
+    columns: Columns | None = None  # If it is part of a table whose columns were chosen already.
 
 
 def sources_of(given: object) -> tuple[str, list[Source]]:

@@ -22,6 +22,7 @@ _PACKINGS: dict[bytes, Callable[..., Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ\0": lzma.open,
 }
+_IN_DATASETS = (*TABLE_SUFFIXES, ".labels", ".zip", ".gz", ".bz2", ".xz")
 _PACKED_SUFFIX = re.compile(r"(?i)\.(gz|bz2|xz)$")
 
 # zipfile raises the last three for passwords, unknown methods and damaged names.
@@ -104,24 +105,24 @@ def files_of(path: Path) -> list[File]:
             found = [
                 File(p) for p in sorted(path.iterdir()) if is_table_name(p.name) and p.is_file()
             ]
-        elif _is_zip(path):
+        elif is_zip(path):
             found = _members(path)
         else:
             return [File(path)]
     if not found:
         raise KinerepError(
-            f"{path}: holds no CSV, JSON or CBOR file. A dataset needs a labels.csv, or files laid "
-            "out as <subject>/<exercise>/*.csv."
+            f"{path}: holds no CSV, JSON or CBOR file. If it is a dataset, give one of its "
+            "recordings."
         )
     if len(found) > limits.FILES_IN_RECORDING:
         raise KinerepError(
             f"{path}: holds {len(found)} files, and one recording may have "
-            f"{limits.FILES_IN_RECORDING}. If it is a dataset, add a labels.csv."
+            f"{limits.FILES_IN_RECORDING}. If it is a dataset, give one of them."
         )
     return found
 
 
-def _is_zip(path: Path) -> bool:
+def is_zip(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as stream:
@@ -158,3 +159,14 @@ def _explained(place: object) -> Iterator[None]:
         raise KinerepError(
             f"{place}: is damaged or cut short ({error}). Copy or export it again."
         ) from error
+
+
+def unpack(archive: Path, folder: Path) -> None:
+    """Put the tables and label files of a zip archive in ``folder``."""
+    with _explained(archive), zipfile.ZipFile(archive) as members:
+        wanted = [m for m in members.infolist() if m.filename.lower().endswith(_IN_DATASETS)]
+        size = sum(member.file_size for member in wanted)
+        _check_packing(archive, size, archive.stat().st_size)
+        if size > limits.FILE_BYTES:
+            raise File(archive)._too_large(limits.FILE_BYTES)
+        members.extractall(folder, wanted)  # It leaves out any ".." in a name.

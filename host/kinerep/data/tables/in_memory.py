@@ -37,6 +37,8 @@ def frame_table(frame: pd.DataFrame, place: str, banner: str = "", stem: str = "
     if frame.empty:
         raise NoAcceleration(f"{place}: holds no samples.")
     check_width(frame.shape[1], place)
+    if frame.index.nlevels > 1 and all(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
     nameless = all(isinstance(name, int | np.integer) for name in frame.columns)
     headings = [
         "" if nameless else "_".join(map(str, name)) if isinstance(name, tuple) else str(name)
@@ -66,9 +68,7 @@ def frame_table(frame: pd.DataFrame, place: str, banner: str = "", stem: str = "
         for index in wanted.dates:
             columns[index] = dates.likelier_order(dates.seconds([*map(_text, series[index])]))
         for index in wanted.names:
-            columns[index] = np.array(
-                [names.setdefault(_text(c), len(names)) for c in series[index]]
-            )
+            columns[index] = _codes(series[index], names)
         return Rows(columns, np.arange(1, len(frame) + 1, dtype=np.uint32), names)
 
     preview = [list(row) for row in zip(*heads, strict=True)]
@@ -107,7 +107,7 @@ def _array_table(source: object, place: str) -> Table:
 def _text(cell: object) -> str:
     if isinstance(cell, int) and cell.bit_length() > 200:
         return "inf"
-    if isinstance(cell, list | dict | tuple | set):
+    if isinstance(cell, list | dict | tuple | set | np.ndarray):
         return "..."
     return "" if cell is None or cell is pd.NA or cell != cell else str(cell).strip()
 
@@ -116,3 +116,11 @@ def _numbers(column: pd.Series) -> NDArray[np.float64]:
     if column.dtype.kind in "fiu":
         return column.to_numpy(np.float64, na_value=np.nan, copy=True)
     return np.array([cells.number(_text(cell)) for cell in column], np.float64)
+
+
+def _codes(column: pd.Series, names: dict[str, int]) -> NDArray[np.int32]:
+    try:
+        codes, values = pd.factorize(column, use_na_sentinel=False)
+    except TypeError:  # A cell holds a list.
+        codes, values = np.arange(len(column)), column
+    return np.array([names.setdefault(_text(v), len(names)) for v in values], np.int32)[codes]

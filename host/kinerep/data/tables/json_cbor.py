@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NoReturn
 
 import cbor2
@@ -91,9 +92,9 @@ def _table(document: object, place: str, stem: str) -> Table:
         )
         lists = {key: value for key, value in document.items() if isinstance(value, list) and value}
         if {"sensors", "values"} <= lists.keys():
-            return frame_table(
-                _sensor_values(lists["sensors"], lists["values"], place), place, banner, stem
-            )
+            frame = _sensor_values(lists["sensors"], lists["values"], place)
+            ranges = lists.get("structured_labels") or lists.get("structuredlabels")
+            return replace(frame_table(frame, place, banner, stem), labelled_ranges=ranges)
         longest = max(lists.values(), key=len, default=[])
         columns = {key: value for key, value in lists.items() if len(value) == len(longest)}
         if len(columns) >= 3 and not isinstance(longest[0], list | dict):

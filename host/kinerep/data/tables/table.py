@@ -1,6 +1,6 @@
 """What every kind of source is turned into: headings, a preview, and whole columns on demand."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -53,10 +53,16 @@ class Table:
     banner: str = ""  # The text above the header.
     row_word: str = "line"
     stem: str = ""  # The file's name, which may be all that says what x, y and z are.
+    labelled_ranges: object = None  # As an Edge Impulse sample may hold them.
 
     def column(self, index: int) -> list[str]:
         """The first cells of a column that are not empty."""
         return [row[index] for row in self.preview if row[index]]
+
+    def without(self, hidden: Collection[int]) -> "Table":
+        """As if the head of each of those columns were empty."""
+        preview = [["" if i in hidden else c for i, c in enumerate(row)] for row in self.preview]
+        return replace(self, preview=preview)
 
     def title(self, index: int) -> str:
         return repr(self.headings[index]) if self.headings[index] else f"column {index + 1}"
