@@ -45,9 +45,9 @@ static void report_events(kr_live *live)
 
 static void report_sample(kr_live *live, const int16_t *sample_mg)
 {
-    uint8_t body[14];
+    uint8_t body[8 + 6 * KR_ARRAY_SENSORS];
     uint8_t *at = put(put(body, live->samples++, 4), live->milliseconds, 4);
-    for (int axis = 0; axis < 3; axis++)
+    for (int axis = 0; axis < 3 * live->array.count; axis++)
         at = put(at, (uint16_t)sample_mg[axis], 2);
     report(live, SAMPLE, body, at);
 }
@@ -69,6 +69,22 @@ static void track(kr_live *live, const int16_t *sample_mg, bool overrun)
     live->samples = 1;
     kr_push(live->responder->tracker, sample_mg);
     report_events(live);
+}
+
+/* Finds the model's sensors by name. One that has none, or no other to be taken for, is the first. */
+static bool match(const kr_model *model, const kr_place **places)
+{
+    static const kr_place unnamed = {"sensor", 0, KR_DIRECT};
+    for (uint8_t i = 0; i < model->sensors; i++) {
+        const char *name = kr_name(model, KR_NAME_SENSOR, i);
+        places[i] = kr_place_named(kr_places, kr_place_count, name);
+        if (model->sensors == 1 && !places[i] &&
+            (kr_place_count <= 1 || kr_place_named(&unnamed, 1, name)))
+            places[i] = kr_places;
+        if (!places[i])
+            return false;
+    }
+    return true;
 }
 
 void kr_live_stop(kr_live *live)
@@ -93,17 +109,21 @@ uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings, uint32_t 
     kr_responder_use(responder, model, responder->tracker, responder->memory, responder->words);
     live->settings = *settings;
     live->milliseconds = live->sample_ms = live->alive_ms = live->samples = live->events = 0;
-    if (!kr_accelerometer_probe(&live->sensor, kr_board_i2c) ||
-        !kr_accelerometer_start(&live->sensor, range_mg, rate))
+    const kr_place *places[KR_ARRAY_SENSORS];
+    const bool matched = tracking && model && match(model, places);
+    const uint8_t count = matched ? model->sensors : kr_place_count ? kr_place_count : 1;
+    for (uint8_t i = 0; !matched && i < count; i++)
+        places[i] = &kr_places[i];
+    if (!kr_array_start(&live->array, kr_board_i2c, places, count, range_mg, rate))
         return KR_STATUS_SENSOR;
-    live->period_us = 1000000000u / live->sensor.rate_millihertz;
+    live->period_us = 1000000000u / live->array.sensors->rate_millihertz;
     live->began_ms = now_ms;
     if (!tracking)
         return KR_OK;
-    if (!model || model->sensors != 1)
+    if (!matched)
         return KR_STATUS_NO_MODEL;
     kr_error error = kr_init(responder->tracker, model, responder->memory, responder->words,
-                             live->sensor.rate_millihertz);
+                             live->array.sensors->rate_millihertz);
     if (error == KR_OK && settings->label != KR_NONE)
         error = kr_prescribe(responder->tracker, settings->label);
     if (error == KR_OK && live->journal)
@@ -116,8 +136,8 @@ uint32_t kr_live_step(kr_live *live, uint32_t now_ms)
     live->milliseconds = now_ms - live->began_ms;
     kr_signal_step(&live->signal, live->milliseconds);
 
-    int16_t sample_mg[3];
-    const kr_reading reading = kr_accelerometer_read(&live->sensor, sample_mg);
+    const int16_t *sample_mg = live->array.sample_mg;
+    const kr_reading reading = kr_array_read(&live->array);
     const bool taken = reading == KR_READING_SAMPLE || reading == KR_READING_OVERRUN;
     if (taken) {
         if (live->settings.mode == KR_LIVE_SAMPLES) {

@@ -2,11 +2,15 @@
 #ifndef KR_LIVE_H
 #define KR_LIVE_H
 
-#include "kr_accelerometer.h"
+#include "kr_array.h"
 #include "kr_journal.h"
 #include "kr_signal.h"
 
 #define KR_RECALLED_EVENTS 16 /* A power of two. */
+
+/* The sensors that board.toml names. With none, there is one, wherever it is found. */
+extern const kr_place kr_places[];
+extern const uint8_t kr_place_count;
 
 typedef enum { KR_LIVE_EVENTS = 0, KR_LIVE_SAMPLES = 1 } kr_live_mode;
 
@@ -22,7 +26,7 @@ typedef struct {
     kr_responder *responder; /* Whose model, tracker and port are used. */
     kr_journal *journal;     /* May be NULL. */
     kr_signal signal;
-    kr_accelerometer sensor;
+    kr_array array;
     kr_live_settings settings;
     uint32_t period_us;
     uint32_t began_ms;     /* By the board's clock, */

@@ -91,9 +91,9 @@ static uint8_t describe(void)
     kr_responder_put(&responder, slots.running || kr_built_in_table, 1);
     kr_responder_put(&responder, KR_SLOT_TABLE_BYTES, 4);
     kr_responder_put(&responder, memory_words(), 2);
-    kr_responder_put(&responder, live.sensor.rate_millihertz, 4);
-    kr_responder_put(&responder, live.sensor.range_mg, 2);
-    kr_responder_put_text(&responder, live.sensor.name);
+    kr_responder_put(&responder, live.array.sensors->rate_millihertz, 4);
+    kr_responder_put(&responder, live.array.range_mg, 2);
+    kr_responder_put_text(&responder, live.array.sensors->name);
     return KR_OK;
 }
 
@@ -106,8 +106,12 @@ static uint8_t go_live(const kr_request *request)
                                        kr_request_number(request, 2, 4)};
     const uint8_t status = kr_live_start(&live, &settings, now_ms);
     running = status == KR_OK;
-    kr_responder_put(&responder, live.sensor.rate_millihertz, 4);
-    kr_responder_put(&responder, live.sensor.range_mg, 2);
+    kr_responder_put(&responder, live.array.sensors->rate_millihertz, 4);
+    kr_responder_put(&responder, live.array.range_mg, 2);
+    for (uint8_t i = 0; settings.mode == KR_LIVE_SAMPLES && i < kr_place_count; i++) {
+        kr_responder_put_text(&responder, kr_places[i].name);
+        kr_responder_put(&responder, 0, 1);
+    }
     return status;
 }
 
@@ -175,7 +179,7 @@ static uint8_t answer(kr_responder *unused, const kr_request *request)
 static void work(uint32_t now_us)
 {
     /* With no accelerometer there is nothing to take the tracker back for. */
-    if (!running && (live.sensor.rate_millihertz || !kr_responder_streaming(&responder)))
+    if (!running && (live.array.sensors->rate_millihertz || !kr_responder_streaming(&responder)))
         start_alone();
     const uint32_t wait_us = running ? kr_live_step(&live, now_ms) : 0;
     if (!wait_us)

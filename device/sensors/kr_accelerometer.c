@@ -26,6 +26,11 @@ bool kr_chip_set_one(const kr_accelerometer *sensor, uint8_t location, uint8_t v
 
 bool kr_accelerometer_probe(kr_accelerometer *sensor, kr_i2c_transfer transfer)
 {
+    return kr_accelerometer_probe_at(sensor, transfer, 0);
+}
+
+bool kr_accelerometer_probe_at(kr_accelerometer *sensor, kr_i2c_transfer transfer, uint8_t address)
+{
     sensor->transfer = transfer;
     sensor->name = "";
     sensor->chip = NULL;
@@ -34,7 +39,7 @@ bool kr_accelerometer_probe(kr_accelerometer *sensor, kr_i2c_transfer transfer)
     for (size_t index = 0; index < 2 * KR_COUNT(chips); index++) {
         const kr_chip *chip = chips[index / 2];
         sensor->address = chip->addresses[index % 2];
-        if (sensor->address && chip->identify(sensor)) {
+        if (sensor->address && (!address || sensor->address == address) && chip->identify(sensor)) {
             sensor->chip = chip;
             return true;
         }

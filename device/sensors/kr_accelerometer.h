@@ -34,6 +34,9 @@ typedef struct {
  * call it again for that long before giving up. It writes to no register. */
 bool kr_accelerometer_probe(kr_accelerometer *sensor, kr_i2c_transfer transfer);
 
+/* The same, at one 7-bit address only, or at any if that is 0. */
+bool kr_accelerometer_probe_at(kr_accelerometer *sensor, kr_i2c_transfer transfer, uint8_t address);
+
 /* Starts sampling, or changes the settings: the narrowest range that holds `peak_mg`, and the
  * lowest rate of at least `rate_millihertz`, or else the chip's widest or highest. Compare range_mg
  * with `peak_mg` afterwards to learn whether the chip will clip. Returns false on a bus fault. */

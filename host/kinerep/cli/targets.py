@@ -4,6 +4,7 @@ import click
 
 from kinerep.cli.reading import Command
 
+PORT_HELP = "The board's serial port, a pyserial URL, or ble://NAME."
 _BOARD_HELP = "A name from `kinerep boards`, or a folder with a board.toml."
 
 board_option = click.option(
@@ -25,7 +26,7 @@ baud_option = click.option(
 )
 
 _emulated = click.option("--board", metavar="BOARD", help=f"Emulate this board. {_BOARD_HELP}")
-_port = click.option("--port", metavar="PORT", help="Use the device on this pyserial port or URL.")
+_port = click.option("--port", metavar="PORT", help=f"Use a real device. {PORT_HELP}")
 
 
 def device_options(command: Command) -> Command:

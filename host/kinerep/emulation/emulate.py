@@ -64,9 +64,7 @@ def emulate(
     image = firmware_image(model, board, form=form, cc=cc)
     if emulator == "qemu":
         return serving(QemuServer(board, image.path))
-    sensor = None
-    if model and recording and model.sensors[0] in recording.sensors:
-        sensor = model.sensors[0]
+    sensor = model.sensors[0] if model else None
     return serving(unicorn_server(board, image, recording, sensor, speed, accelerometer))
 
 
@@ -78,10 +76,10 @@ def unicorn_server(
     speed: float = 1.0,
     accelerometer: str | None = None,
 ) -> UnicornServer:
-    felt = motion.replay(replay, sensor=sensor) if replay else motion.at_rest
+    felt = motion.worn(replay, sensor) if replay else lambda name: motion.at_rest
     return UnicornServer(
         lambda world, flash: Machine(
-            board, image, world, flash=flash, motion=felt, accelerometer=accelerometer
+            board, image, world, flash=flash, motions=felt, accelerometer=accelerometer
         ),
         speed,
         replay.duration_s if replay else 0.0,

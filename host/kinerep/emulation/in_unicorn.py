@@ -54,7 +54,7 @@ class UnicornServer:
 
     def wear(self, recording: Recording, sensor: str | None = None) -> None:
         """Play a recording to the accelerometer, flat out and with no host, and then a rest."""
-        self.machine.i2c.play(motion.replay(recording, sensor=sensor))
+        self.machine.i2c.play(motion.worn(recording, sensor))
         self._hurry(recording.duration_s + _REST_AFTER_REPLAY_S, 0.0)
 
     def skip(self, seconds: float) -> None:

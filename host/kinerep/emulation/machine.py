@@ -4,12 +4,11 @@ import runpy
 from collections import defaultdict, deque
 from collections.abc import Callable, Mapping
 from importlib import import_module
-from typing import Any, Protocol
+from typing import Protocol
 
 import unicorn as uc
 
-from kinerep.emulation.chips.catalogue import CHIPS
-from kinerep.emulation.chips.chip import Motion
+from kinerep.emulation.bus import Bus, Motions
 from kinerep.emulation.chips.motion import at_rest
 from kinerep.emulation.processor import Processor
 from kinerep.errors import KinerepError
@@ -24,7 +23,6 @@ _POLLS_BEFORE_IDLE = 100
 _ERASE_S_PER_BYTE, _LONGEST_ERASE_S = 0.022 / 1024, 1.0  # About what nRF5 and STM32F4 chips take.
 _IDLE_S = 0.002
 _MOST_UNSENT = 4096
-_STILL_WHILE_SETTLING_S = 0.2
 
 
 class World(Protocol):
@@ -34,53 +32,6 @@ class World(Protocol):
 
 class PowerCutError(Exception):
     """Raised inside the machine to stop it dead."""
-
-
-class Bus:
-    """The I2C bus, with at most one chip. A replay starts again whenever the chip is configured."""
-
-    def __init__(self, machine: "Machine", chip: str | None, motion: Motion) -> None:
-        if chip is not None and chip not in CHIPS:
-            raise KinerepError(f"There is no accelerometer {chip!r}. Choose from {sorted(CHIPS)}.")
-        self.configured_s = 0.0
-        self.used_s = -1.0
-        self._machine, self._motion = machine, motion
-        self._playing_s: float | None = None
-        self._selected, self._written = False, 0
-        self.chip = CHIPS[chip](self._felt, lambda: machine.time_s) if chip else None
-
-    def play(self, motion: Motion) -> None:
-        """Feel this from now on, whatever the firmware does."""
-        self._motion, self._playing_s = motion, self._machine.time_s
-
-    def _felt(self, time_s: float) -> Any:
-        if self._playing_s is not None:
-            return self._motion(time_s - self._playing_s)
-        return self._motion(max(time_s - self.configured_s - _STILL_WHILE_SETTLING_S, 0))
-
-    def start(self, address: int, read: bool) -> bool:
-        """A start or repeated start. Returns whether the address was acknowledged."""
-        self._selected = self.chip is not None and self.chip.start(address, read)
-        self._written = 0
-        if self._selected:
-            self.used_s = self._machine.time_s
-        return self._selected
-
-    def write(self, byte: int) -> bool:
-        if self.chip and self._selected:
-            self.chip.write(byte)
-            self._written += 1
-            if self._written > 1:
-                self.configured_s = self._machine.time_s
-        return self._selected
-
-    def read(self) -> int:
-        return self.chip.read() if self.chip and self._selected else 0xFF
-
-    def stop(self) -> None:
-        if self.chip and self._selected:
-            self.chip.stop()
-        self._selected = False
 
 
 class Machine:
@@ -93,7 +44,7 @@ class Machine:
         world: World,
         *,
         flash: bytes | None = None,
-        motion: Motion = at_rest,
+        motions: Motions = lambda sensor: at_rest,
         accelerometer: str | None = None,
     ) -> None:
         if not board.unicorn:
@@ -105,7 +56,8 @@ class Machine:
         self.time_s = 0.0
         self.received: deque[int] = deque()
         self.unsent = bytearray()
-        self.i2c = Bus(self, accelerometer or board.unicorn.accelerometer, motion)
+        chip = accelerometer or board.unicorn.accelerometer
+        self.i2c = Bus(lambda: self.time_s, chip, motions, board.sensors)
         # Peripherals set these three: whether a byte would end a sleep, the seconds until a timer
         # would, and what a store of a word to a flash address does.
         self.listening: Callable[[], bool] = lambda: True

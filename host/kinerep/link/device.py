@@ -160,14 +160,18 @@ class Device:
 
     def events(self, *, exercise: str | None = None) -> live.EventStream:
         """What the tracker makes of the accelerometer from now on, without end."""
-        if len(self.info.sensors) > 1:
-            raise KinerepError(
-                f"{self.port}: the device's model needs {len(self.info.sensors)} sensors, but the "
-                "firmware reads one. Train with `--sensors NAME`, then push that model."
-            )
         self.warn_of_clipping()
-        label = self._label(exercise)
-        return live.EventStream(self.channel, label, self.info.labels, self.info.techniques)
+        label, sensors = self._label(exercise), self.info.sensors
+        try:
+            return live.EventStream(self.channel, label, self.info.labels, self.info.techniques)
+        except RefusalError as refusal:
+            if refusal.status != Status.NO_MODEL or not sensors:
+                raise
+            raise KinerepError(
+                f"{self.port}: the device's model needs {len(sensors)} sensors, and the board has "
+                f"not all of their names: {', '.join(sensors)}. List them under [sensors] in its "
+                "board.toml and flash it again, or train with `--sensors NAME` and push that model."
+            ) from refusal
 
     def warn_of_clipping(self) -> None:
         if 0 < self.info.range_g < self.info.peak_g:

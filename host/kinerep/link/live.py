@@ -27,7 +27,7 @@ _RECALLED_EVENTS = 16
 class Sample(NamedTuple):
     number: int  # Counts the samples that the device read; a jump means some were lost.
     time_s: float  # By the device's clock, from the start of the stream.
-    milli_g: tuple[int, int, int]
+    milli_g: tuple[int, ...]  # x, y, z of each sensor.
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,9 @@ class _Session:
 
     def _start(self) -> None:
         reply = ask(self._channel, Kind.LIVE, self._request)
-        millihertz, range_mg, _ = unpack(self._channel, "<IH", reply)
+        millihertz, range_mg, names = unpack(self._channel, "<IH", reply)
+        # Empty unless the board names its sensors.
+        self.sensors = tuple(name.decode(errors="replace") for name in names.split(b"\0")[:-1])
         self.rate_hz, self.range_g = millihertz / 1000, range_mg / 1000  # The chip's, nominal.
         self._number, self._heard, self._device_s = self._channel.number, False, 0.0
 
@@ -109,10 +111,11 @@ class SampleStream(_Session):
         while True:
             frame = self._report()
             if frame.kind == Kind.SAMPLE:
-                number, time_ms, x, y, z, _ = unpack(self._channel, "<II3h", frame.body)
+                layout = f"<II{3 * (len(self.sensors) or 1)}h"
+                number, time_ms, *milli_g, _ = unpack(self._channel, layout, frame.body)
                 if self._base + number > self._last:
                     self._last = self._base + number
-                    yield Sample(self._last, self._origin_s + time_ms / 1000, (x, y, z))
+                    yield Sample(self._last, self._origin_s + time_ms / 1000, tuple(milli_g))
 
     def close(self) -> None:
         """Stop the samples, so that the device goes back to tracking."""

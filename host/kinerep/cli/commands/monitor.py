@@ -7,11 +7,11 @@ import click
 
 from kinerep.cli.output import json_option, print_json
 from kinerep.cli.stopping import stop_on_interrupt
-from kinerep.cli.targets import baud_option
+from kinerep.cli.targets import PORT_HELP, baud_option
 
 
 @click.command("monitor")
-@click.option("--port", required=True, help="The board's serial port, or a pyserial URL.")
+@click.option("--port", required=True, help=PORT_HELP)
 @click.option("--log", metavar="FILE", help="Append the events to this JSON Lines file.")
 @click.option("--subject", help="Who wears the board, for the log.")
 @click.option("--exercise", help="What they will do, so that it need not be recognised.")

@@ -1,12 +1,12 @@
 import click
 
 from kinerep.cli.output import json_option, print_json
-from kinerep.cli.targets import baud_option
+from kinerep.cli.targets import PORT_HELP, baud_option
 
 
 @click.command()
 @click.argument("model_path", metavar="MODEL")
-@click.option("--port", required=True, metavar="PORT", help="A pyserial port name or URL.")
+@click.option("--port", required=True, metavar="PORT", help=PORT_HELP)
 @click.option("--subject", help="Who wears the board from now on, for its journal.")
 @baud_option
 @json_option

@@ -1,18 +1,27 @@
 """`kinerep record`"""
 
+import re
 import sys
+from contextlib import ExitStack
 from typing import Any
 
 import click
 
 from kinerep.cli.output import json_option, print_json
 from kinerep.cli.stopping import stop_on_interrupt
-from kinerep.cli.targets import baud_option
-from kinerep.errors import DeviceError
+from kinerep.cli.targets import PORT_HELP, baud_option
+from kinerep.errors import DeviceError, KinerepError
 
 
 @click.command("record")
-@click.option("--port", required=True, help="The board's serial port, or a pyserial URL.")
+@click.option(
+    "--port",
+    "ports",
+    required=True,
+    multiple=True,
+    metavar="[SENSOR=]PORT",
+    help=f"{PORT_HELP} Repeat it to record several boards as one.",
+)
 @click.option("-o", "--output", required=True, help="A CSV file, or a dataset's folder.")
 @click.option("--subject", help="Who wears the board.")
 @click.option("--exercise", help="What they do. With --subject, adds a row to labels.csv.")
@@ -26,7 +35,7 @@ from kinerep.errors import DeviceError
 @click.option("--force", "overwrite", is_flag=True, help="Replace the file if it exists.")
 @baud_option
 @json_option
-def command(port: str, baud: int, output: str, as_json: bool, **options: Any) -> None:
+def command(ports: tuple[str, ...], baud: int, output: str, as_json: bool, **options: Any) -> None:
     """Save a board's accelerometer samples, until Ctrl-C."""
     from kinerep.devices.live.record import record
     from kinerep.link.device import connect
@@ -42,8 +51,15 @@ def command(port: str, baud: int, output: str, as_json: bool, **options: Any) ->
             click.echo(f"{times_s[-1]:7.1f} s {axes} g\r", err=True, nl=False)
         started = True
 
-    with connect(port, baud=baud) as device, stop_on_interrupt() as stop:
-        capture = record(device, output, stop=stop, on_samples=show, **options)
+    named = [re.fullmatch(r"(?:([\w -]+)=)?(.*)", port, re.DOTALL) for port in ports]
+    names, places = zip(*(match.groups() for match in named if match), strict=True)
+    if len(set(places)) < len(places) or (any(names) and len({*names} - {None}) < len(names)):
+        raise KinerepError("Give each port once, and a different name to each or a name to none.")
+    with ExitStack() as stack:
+        devices = [stack.enter_context(connect(place, baud=baud)) for place in places]
+        boards = dict(zip(names, devices, strict=True)) if any(names) else devices
+        stop = stack.enter_context(stop_on_interrupt())
+        capture = record(boards, output, stop=stop, on_samples=show, **options)
 
     if as_json:
         print_json(capture.to_json())

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from kinerep.cli.output import json_option, print_json
-from kinerep.cli.targets import baud_option
+from kinerep.cli.targets import PORT_HELP, baud_option
 
 
 def _moment(context: click.Context, option: click.Parameter, text: str | None) -> datetime | None:
@@ -17,7 +17,7 @@ def _moment(context: click.Context, option: click.Parameter, text: str | None) -
 
 
 @click.command("sync")
-@click.option("--port", required=True, help="The board's serial port, or a pyserial URL.")
+@click.option("--port", required=True, help=PORT_HELP)
 @click.option("--log", required=True, metavar="FILE", help="The event log to append to.")
 @click.option("--subject", help="Whose log it is.  [default: the one person that it names]")
 @click.option("--next", "next_subject", metavar="NAME", help="Who wears the board from now on.")

@@ -4,31 +4,28 @@ from __future__ import annotations
 
 import logging
 import os
-from array import array
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from kinerep.data.recording import UNNAMED_SENSOR, Recording
+from kinerep.data.recording import Recording, numbered_sensors
 from kinerep.data.recordings.write import save_recording
-from kinerep.devices.live.destination import Destination, choose_destination
+from kinerep.devices.live.align import VALUES, align
+from kinerep.devices.live.destination import choose_destination
+from kinerep.devices.live.gather import OnSamples, gather
 from kinerep.devices.live.limits import require_positive
-from kinerep.devices.live.stream_rate import place_samples
-from kinerep.errors import DeviceError, KinerepError
+from kinerep.errors import KinerepError
+from kinerep.model.recognizer import MAX_SENSORS
 
 if TYPE_CHECKING:
     from kinerep.link.device import Device
-    from kinerep.link.live import Sample
+    from kinerep.link.live import SampleStream
 
-OnSamples = Callable[[NDArray[np.float64], NDArray[np.float64]], None]
-
-_BLOCK_S = 0.1
 _CLIPS_AT = 0.99  # Of the range. Ten bits reach 511/512 of it.
 _NOTABLE_RATE_ERROR = 0.02
 
@@ -58,6 +55,7 @@ class Capture:
     gaps: tuple[tuple[float, float], ...]
     clipped: int
     fault: str | None
+    sensors: tuple[str, ...] = numbered_sensors(1)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -85,13 +83,14 @@ class Capture:
             **vars(self),
             "path": str(self.path),
             "dataset": self.dataset and str(self.dataset),
+            "sensors": list(self.sensors),
             "gaps": [{"start": start, "end": end} for start, end in self.gaps],
             "warnings": list(self.warnings),
         }
 
 
 def record(
-    device: Device,
+    device: Device | Sequence[Device] | Mapping[str, Device],
     path: str | os.PathLike[str],
     *,
     subject: str | None = None,
@@ -111,24 +110,54 @@ def record(
     is labelled as a whole in the dataset's labels.csv. The chip is set to at least ``rate`` Hz and
     ``range_g``, if it can be. ``on_samples`` is given times (n,) in seconds and samples (n, 3) in
     g as they come. If the link fails, what came is saved and the result's ``fault`` says why.
+
+    Several devices, in a list or by their sensors' names, are aligned into one recording.
+    ``on_samples`` is then given the first sensor.
     """
     subject, exercise, technique = (
         text and text.strip() for text in (subject, exercise, technique)
     )
     _check_label(subject, exercise, reps, technique)
     require_positive(duration=duration, rate=rate, range=range_g)
+    boards = _named(device)
     destination = choose_destination(path, subject, exercise, overwrite)
-    stream = device.samples(rate_hz=rate, range_g=range_g)
-    with _open_spool(destination) as spool:
-        rows, fault = _gather(stream, spool, duration, stop or Event(), on_samples)
-    if not fault:
-        with suppress(DeviceError):
-            stream.close()
-    if len(rows) < 2:
-        destination.spool.unlink()
-        raise fault or KinerepError(f"{path}: stopped before there was anything to save.")
+    streams = [board.samples(rate_hz=rate, range_g=range_g) for _, board in boards]
+    sensors = _sensors([name for name, _ in boards], streams)
+    spools = [Path(f"{destination.spool}{n + 1 if n else ''}") for n in range(len(streams))]
+    taken, fault = gather(streams, spools, duration, stop or Event(), on_samples)
 
-    capture = _save(rows, destination, stream.rate_hz, stream.range_g, fault)
+    enough = min(map(len, taken)) >= 2
+    aligned = align(taken, [stream.rate_hz for stream in streams]) if enough else None
+    if aligned is None or len(aligned.acceleration) < 2:
+        for spool in spools:
+            spool.unlink()
+        raise fault or KinerepError(f"{path}: stopped before there was anything to save.")
+    acceleration, rate_hz, gaps = aligned
+    recording = Recording(destination.file.name, rate_hz, sensors, acceleration, gaps=gaps)
+    try:
+        save_recording(destination.file, recording)
+    except KinerepError as error:
+        raise KinerepError(f"{error} The samples are kept in {destination.spool}.") from error
+    for spool in spools:
+        spool.unlink()
+
+    clipped = [
+        int((np.abs(rows[:, VALUES]) >= _CLIPS_AT * stream.range_g).any(axis=1).sum())
+        for rows, stream in zip(taken, streams, strict=True)
+    ]
+    capture = Capture(
+        path=destination.file,
+        dataset=destination.dataset,
+        samples=sum(end - first for first, end in recording.segments()),
+        duration_s=round(recording.duration_s, 3),
+        rate_hz=rate_hz,
+        nominal_rate_hz=streams[0].rate_hz,
+        range_g=min(stream.range_g for stream in streams),
+        gaps=tuple((round(first / rate_hz, 3), round(end / rate_hz, 3)) for first, end in gaps),
+        clipped=max(clipped),
+        fault=str(fault) if fault else None,
+        sensors=sensors,
+    )
     if subject and exercise:
         if fault and reps:
             logger.warning("%s was cut short, so it is labelled without a count.", capture.path)
@@ -150,73 +179,35 @@ def _check_label(
         raise KinerepError(f"--reps must be 0 (a hold or a posture) or more, not {reps}.")
 
 
-def _open_spool(destination: Destination) -> TextIO:
-    try:
-        destination.file.parent.mkdir(parents=True, exist_ok=True)
-        return destination.spool.open("x", buffering=1, encoding="ascii")
-    except OSError as error:
+def _named(
+    device: Device | Sequence[Device] | Mapping[str, Device],
+) -> list[tuple[str | None, Device]]:
+    boards: list[tuple[str | None, Device]]
+    if isinstance(device, Mapping):
+        boards = list(device.items())
+    else:
+        boards = [(None, each) for each in (device if isinstance(device, Sequence) else [device])]
+    for name, _ in boards:
+        if name is not None and not re.fullmatch(r"\w[\w -]*", name):
+            raise KinerepError(f"{name!r} cannot name a sensor. Use letters, digits and _.")
+    if not boards or len({id(board) for _, board in boards}) < len(boards):
+        raise KinerepError("Give one or more boards to record, and each of them once.")
+    return boards
+
+
+def _sensors(names: Sequence[str | None], streams: Sequence[SampleStream]) -> tuple[str, ...]:
+    """A board with one sensor takes the name given for it. One with several has its own."""
+    found: list[str | None] = []
+    for name, stream in zip(names, streams, strict=True):
+        if name and len(stream.sensors) > 1:
+            found += [f"{name}_{sensor}" for sensor in stream.sensors]
+        else:
+            found += [name] if name else stream.sensors or [None]
+    numbered = numbered_sensors(len(found))
+    sensors = tuple(name or number for name, number in zip(found, numbered, strict=True))
+    if len({sensor.casefold() for sensor in sensors}) < len(sensors) or len(sensors) > MAX_SENSORS:
         raise KinerepError(
-            f"{destination.file}: cannot be written ({error.strerror}). Choose another path."
-        ) from error
-
-
-def _gather(
-    stream: Iterable[Sample],
-    spool: TextIO,
-    duration: float | None,
-    stop: Event,
-    on_samples: OnSamples | None,
-) -> tuple[NDArray[np.float64], DeviceError | None]:
-    """Rows of sample number, seconds from the first, and x, y, z in g; and what cut them off."""
-    values, fault = array("d"), None
-    first_s, shown = None, 0
-    spool.write("time,ax,ay,az\n")
-    try:
-        for number, time_s, (x, y, z) in stream:
-            first_s = time_s if first_s is None else first_s
-            row = (round(time_s - first_s, 6), x / 1000, y / 1000, z / 1000)
-            if stop.is_set() or (duration and row[0] >= duration):
-                break
-            values.extend((number, *row))
-            spool.write(",".join(map(str, row)) + "\n")
-            if on_samples and row[0] - values[shown + 1] >= _BLOCK_S:
-                block, shown = np.reshape(values[shown:], (-1, 5)), len(values)
-                on_samples(block[:, 1], block[:, 2:])
-    except KeyboardInterrupt:
-        pass
-    except DeviceError as error:
-        fault = error
-    return np.reshape(values, (-1, 5)), fault
-
-
-def _save(
-    rows: NDArray[np.float64],
-    destination: Destination,
-    nominal_hz: float,
-    range_g: float,
-    fault: DeviceError | None,
-) -> Capture:
-    index, rate_hz = place_samples(rows[:, 0].astype(np.int64), rows[:, 1], nominal_hz)
-    acceleration = np.zeros((index[-1] + 1, 1, 3), np.float32)
-    acceleration[index, 0] = rows[:, 2:]
-    gaps = tuple((int(index[i]) + 1, int(index[i + 1])) for i in np.flatnonzero(np.diff(index) > 1))
-    recording = Recording(
-        destination.file.name, rate_hz, (UNNAMED_SENSOR,), acceleration, gaps=gaps
-    )
-    try:
-        save_recording(destination.file, recording)
-    except KinerepError as error:
-        raise KinerepError(f"{error} The samples are kept in {destination.spool}.") from error
-    destination.spool.unlink()
-    return Capture(
-        path=destination.file,
-        dataset=destination.dataset,
-        samples=len(rows),
-        duration_s=round(recording.duration_s, 3),
-        rate_hz=rate_hz,
-        nominal_rate_hz=nominal_hz,
-        range_g=range_g,
-        gaps=tuple((round(first / rate_hz, 3), round(stop / rate_hz, 3)) for first, stop in gaps),
-        clipped=int((np.abs(rows[:, 2:]) >= _CLIPS_AT * range_g).any(axis=1).sum()),
-        fault=str(fault) if fault else None,
-    )
+            f"A recording takes up to {MAX_SENSORS} sensors with different names, not "
+            f"{', '.join(sensors)}. Name each board, as in --port thigh=PORT."
+        )
+    return sensors

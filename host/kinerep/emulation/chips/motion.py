@@ -1,6 +1,6 @@
 """What a modelled chip feels."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from kinerep.data.recording import Recording
 from kinerep.emulation.chips.chip import Motion
@@ -9,6 +9,12 @@ from kinerep.emulation.chips.chip import Motion
 def at_rest(time_s: float) -> Sequence[float]:
     """Lying flat."""
     return (0.0, 0.0, 1.0)
+
+
+def worn(recording: Recording, only: str | None = None) -> Callable[[str | None], Motion]:
+    """For each sensor of a board, its namesake in the recording, or else ``only`` or the first."""
+    known = {sensor.casefold(): sensor for sensor in recording.sensors}
+    return lambda name: replay(recording, sensor=known.get((name or only or "").casefold()))
 
 
 def replay(

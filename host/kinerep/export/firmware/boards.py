@@ -2,10 +2,11 @@
 
 import os
 import tomllib
+from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from kinerep.errors import KinerepError
 from kinerep.toolchain import source_folder
@@ -24,6 +25,7 @@ _KB = 1024
 
 Address = Annotated[int, Field(ge=0, lt=1 << 32, multiple_of=4)]
 Identifier = Annotated[str, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")]
+SensorName = Annotated[str, Field(pattern=r"^[A-Za-z0-9_ .-]{1,40}$")]
 
 
 class _Table(BaseModel):
@@ -72,6 +74,11 @@ class Flash(Region):
         return self
 
 
+class Sensor(_Table):
+    address: Annotated[int, Field(ge=8, lt=0x70)]
+    channel: Annotated[int, Field(ge=0, le=7)] | None = None  # Of a TCA9548A at 0x70.
+
+
 class Unicorn(_Table):
     peripherals: str  # A module of kinerep.firmware.peripherals, or a .py file beside board.toml.
     accelerometer: str | None = None
@@ -93,9 +100,19 @@ class Board(_Table):
     stack_bytes: Annotated[int, Field(ge=512, multiple_of=16)] = 2048
     defines: dict[Identifier, int] = {}
     feedback: dict[Identifier, int] = {}  # More defines, which a board that extends this lacks.
+    sensors: Annotated[dict[SensorName, Sensor], Field(max_length=10)] = {}
     unicorn: Unicorn | Literal[False] = False
     qemu: Qemu | Literal[False] = False
     flashing: dict[str, Any] = {}
+
+    @field_validator("sensors")
+    @classmethod
+    def _check_sensors(cls, sensors: dict[str, Sensor]) -> dict[str, Sensor]:
+        for (name, one), (other, two) in combinations(sensors.items(), 2):
+            joined = None in (one.channel, two.channel) or one.channel == two.channel
+            if name.lower() == other.lower() or (joined and one.address == two.address):
+                raise ValueError(f"{name} and {other} cannot be told apart")
+        return sensors
 
     def describe(self) -> dict[str, Any]:
         emulators = [name for name in ("unicorn", "qemu") if getattr(self, name)]

@@ -21,6 +21,10 @@ logger = logging.getLogger(__name__)
 
 _BODY_BYTES = 512
 _PARTS = ("main", "live", "signal", "slots", "storage")
+_PLACES = """#include "kr_array.h"
+const kr_place kr_places[] = {{{}}};
+const uint8_t kr_place_count = {};
+"""
 _BUILT_IN = """#include "{}"
 const kr_model *const kr_built_in_model = {};
 const bool kr_built_in_table = {:d};
@@ -67,6 +71,7 @@ def firmware_image(
         **device_files("kr_responder.[ch]", "kr_feedback.h", "sensors/*.[ch]", "journal/*.[ch]"),
         **device_files("firmware/*.h", *(f"firmware/kr_{part}.c" for part in _PARTS)),
         **board_files(board),
+        "places.c": _places(board),
         "built_in.c": _BUILT_IN.format("kinerep.h", "NULL", False),
     }
     if model is not None:
@@ -88,6 +93,14 @@ def firmware_image(
             *(len(image.flash), room, board.name),
         )
     return image
+
+
+def _places(board: Board) -> str:
+    rows = [
+        f'{{"{name}", {s.address}, {"KR_DIRECT" if s.channel is None else s.channel}}}'
+        for name, s in board.sensors.items()
+    ]
+    return _PLACES.format(", ".join(rows) or '{"", 0, KR_DIRECT}', len(rows))
 
 
 def board_files(board: Board) -> dict[str, bytes]:
