@@ -1,4 +1,4 @@
-"""Fuzz the recording reader: any bytes give a sound recording or a KinerepError.
+"""Fuzz the recording reader: any bytes give a sound recording or dataset, or a KinerepError.
 
 python fuzz/run.py recording CORPUS_FOLDER -max_total_time=600 -max_len=8192
 """
@@ -14,6 +14,7 @@ from pathlib import Path
 import cbor2
 import numpy as np
 
+from kinerep.data.datasets.dataset import Dataset, dataset_if_labelled
 from kinerep.data.options import Options
 from kinerep.data.recordings.read import read_recording
 from kinerep.errors import KinerepError
@@ -33,10 +34,14 @@ def check(data: bytes, folder: Path) -> bool:
     """Whether ``data`` was accepted. Raises if the reader misbehaves."""
     path = folder / "recording.csv"
     path.write_bytes(data[1:])
+    options = OPTIONS[sum(data[:1]) % len(OPTIONS)]
     with warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
         try:
-            recording = read_recording(path, OPTIONS[sum(data[:1]) % len(OPTIONS)])
+            if dataset := dataset_if_labelled(path, options):
+                check_spans(dataset)
+                return True
+            recording = read_recording(path, options)
         except KinerepError:
             return False
         samples = len(recording.acceleration)
@@ -49,6 +54,14 @@ def check(data: bytes, folder: Path) -> bool:
         assert edges == sorted(edges)
         json.dumps(recording.describe(), allow_nan=False)
     return True
+
+
+def check_spans(dataset: Dataset) -> None:
+    for entry in dataset.entries:
+        edges = [edge for span in entry.spans for edge in (span.start, span.end)]
+        assert edges == sorted(edges) and 0 <= edges[0] < edges[-1]
+        assert edges[-1] < entry.recording.duration_s + 1e-5
+        assert entry.subject and all(span.exercise for span in entry.spans)
 
 
 def seeds() -> list[bytes]:
@@ -69,6 +82,7 @@ def seeds() -> list[bytes]:
         "values": [row[1:] for row in rows],
     }
     records = [{"sensor": "Acc", "time": n / 50, "x": x, "y": y, "z": z} for n, x, y, z in rows]
+    ranged = {"label": "squat", "startIndex": 2, "endIndex": 20}
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as members:
         for name in ("hip.csv", "knee.csv"):
@@ -93,6 +107,11 @@ def seeds() -> list[bytes]:
         b"\n".join(json.dumps({"t": n / 50, "imu": {"acc": xyz}}).encode() for n, *xyz in rows),
         json.dumps({"payload": payload}).encode(),
         json.dumps(records).encode(),
+        json.dumps({"payload": payload | {"structured_labels": [ranged]}}).encode(),
+        table("t,ax,ay,az,user,label,rep\n", "{s},%g,%g,%g,a,squat,{packet}")
+        + table("", "{s},%g,%g,%g,b,,0"),
+        table("", "33,Jogging,{ms},%g,%g,%g;", 9.8),
+        b"".join(b"%d,%d,%d,800\n" % (20 * n, 8192 * x, 8192 * y % 65536) for n, x, y, _ in rows),
         cbor2.dumps({"payload": payload}),
     ]
     return [b"\0" + file for file in files]

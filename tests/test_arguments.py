@@ -83,6 +83,7 @@ def test_a_required_argument_of_the_wrong_type_is_refused(name, wrong, sound):
         (lambda m, d: kinerep.load_recording(np.eye(3), columns=5), "columns is 5"),
         (lambda m, d: kinerep.save_recording("a.csv", np.eye(3)), "load_recording"),
         (lambda m, d: kinerep.check_dataset(kinerep.Dataset(("a.csv",))), "dataset.entries is"),
+        (lambda m, d: kinerep.run(m, d.entries[0].recording, device="COM3"), "device is 'COM3'"),
         (lambda m, d: m.save(None), "path is None"),
         (lambda m, d: m.export(7), "folder is 7"),
         (lambda m, d: d.select(7), "subjects is 7"),

@@ -125,6 +125,8 @@ def _fits(value: object, kind: Any) -> bool:
     origin = typing.get_origin(kind) or kind
     if origin is Any or not isinstance(origin, type):
         return True
+    if typing.Protocol in origin.__bases__:
+        return all(hasattr(value, name) for name in vars(origin) if not name.startswith("_"))
     if not isinstance(value, _LOOSELY.get(origin, origin)):
         return False
     inner = typing.get_args(kind)

@@ -38,12 +38,12 @@ def unsigned_range(values: NDArray) -> float | None:
         return None
     size = min(ranges, key=lambda size: roughness(as_signed(sample, size)))
     signed, steps = as_signed(sample, size), np.abs(np.diff(sample, axis=0))
-    # A converter whose zero is mid-range stays near the middle, which signed counts rarely reach.
-    if np.median(np.linalg.norm(signed, axis=1)) > 0.45 * size:
-        return None
-    # An axis that passes through zero leaps the whole range. Without a leap, only size tells.
-    leaps = steps.max() > 0.75 * size and roughness(signed) < 0.5 * roughness(sample)
-    return float(size) if leaps or (size in (2**16, 2**32) and top > 0.7 * size) else None
+    # An axis that passes through zero leaps the whole range.
+    if steps.max() > 0.6 * size and roughness(signed) < 0.6 * roughness(sample):
+        return float(size)
+    # Otherwise only their size tells. A converter whose zero is mid-range stays near the middle.
+    small = np.median(np.linalg.norm(signed, axis=1)) < 0.45 * size
+    return float(size) if small and size in (2**16, 2**32) and top > 0.7 * size else None
 
 
 def as_signed(values: NDArray, size: float) -> NDArray:
@@ -111,12 +111,11 @@ def stuck_axes(values: NDArray[np.float32], rate_hz: float) -> list[Stuck]:
             stretch = values[firsts[run] : lasts[run] + 1]
             stretch = stretch[:: 1 + len(stretch) // _SAMPLED]
             always = lasts[run] - firsts[run] == len(own) - 1
-            # A coarse sensor at rest holds a value too, so the others must truly move.
-            moving = np.delete(stretch, axis, axis=1)
-            size = np.linalg.norm(moving if always else stretch, axis=1).mean()
-            if moving.std(axis=0).max() > (0.03 if always else 0.1) * size and (
-                len(np.unique(moving)) > 10
-            ):
+            # A coarse sensor at rest holds a value too, so the others must take many.
+            others = np.delete(stretch, axis, axis=1)
+            varied = max(len(np.unique(other)) for other in others.T) > 10
+            moving = others.std(axis=0).max() > 0.1 * np.linalg.norm(stretch, axis=1).mean()
+            if varied and (always or moving):
                 found.append(Stuck(axis, int(firsts[run]), int(lasts[run]) + 1, bool(always)))
                 break
     return found

@@ -88,10 +88,10 @@ def calibration_fault(values: NDArray[np.float32], rate_hz: float, rests: Points
         return f"measure {low if low == high else f'{low} to {high}'} g at rest"
     if len(rests) >= _FEWEST_RESTS:
         return None
-    # Movement can add to gravity for a long time, but not evenly.
+    # Movement can add to gravity for a long time, but not evenly, and cannot take from it.
     pull = pull_of(values, rate_hz)
     even = pull.steadiness > 0.9 and pull.surge < 0.15
-    if (even and not 0.7 < pull.strength < 1.3) or (pull.is_steady and not pull.fits(1)):
+    if (even and pull.strength > 1.3) or (pull.steadiness > 0.85 and pull.strength < 0.8):
         return f"measure a steady {pull.strength:.2f} g"
     return None
 

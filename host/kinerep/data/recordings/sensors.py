@@ -1,7 +1,6 @@
 """From signals to sensors: which signal is each one's acceleration, and in what unit."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,9 +9,8 @@ from numpy.typing import NDArray
 from kinerep.data import limits
 from kinerep.data.options import Options
 from kinerep.data.recording import UNNAMED_SENSOR
-from kinerep.data.recordings.faults import stuck_axes
+from kinerep.data.recordings.diagnosis import signs_of_faults
 from kinerep.data.recordings.gravity import pull_of
-from kinerep.data.recordings.offset import calibration_fault, estimate_offset, offset_flag, rests_of
 from kinerep.data.recordings.signals import Signal
 from kinerep.data.recordings.units import RAW_ACCELERATION, in_degrees, scale_of
 from kinerep.data.tables.column_names import PREFERENCE, Kind
@@ -26,7 +24,6 @@ from kinerep.data.wording import counted
 from kinerep.errors import KinerepError
 
 _SIDES = ("left", "right", "l", "r")
-_DEVICE_RANGE_G = 32.767
 
 
 @dataclass(frozen=True)
@@ -95,48 +92,8 @@ def sensors_of(
                 magnetometer,
             )
         )
-    notes += _signs_of_faults([sensor.acceleration for sensor in sensors], offsets)
+    notes += signs_of_faults([sensor.acceleration for sensor in sensors], offsets)
     return sensors
-
-
-def _signs_of_faults(signals: list[Signal], applied: NDArray[np.float32]) -> Iterator[str]:
-    """Warnings on signals in g, from which the offsets ``applied`` were taken, if any."""
-    rests = [rests_of(signal.values, signal.timing.rate_hz) for signal in signals]
-    estimates = list(map(estimate_offset, rests))
-    whole = np.array([np.zeros(3) if each is None else each for each in estimates])
-    whole += applied if len(applied) else 0
-    for number, signal in enumerate(signals):
-        values, rate_hz, positions = signal.values, signal.timing.rate_hz, signal.timing.positions
-        subject = f"{signal.place}: {signal.title}"
-        stuck = stuck_axes(values, rate_hz)
-        for each in stuck:
-            start, end = positions[[each.first, each.stop - 1]] / rate_hz
-            when = (
-                "never changes"
-                if each.always
-                else f"does not change from {start:.1f} to {end:.1f} s"
-            )
-            yield (
-                f"{signal.place}: {signal.axis_titles[each.axis]} {when} while the sensor moves, "
-                f"so its {'xyz'[each.axis]} axis is dead or stuck. Check the sensor and the logger."
-            )
-        if not stuck and (fault := calibration_fault(values, rate_hz, rests[number])):
-            advice = (
-                "To measure its offset, rest it for a few seconds on each of its six sides, and "
-                "inspect that recording."
-            )
-            if estimates[number] is not None:
-                advice = "Its offset is about x {:.2f}, y {:.2f}, z {:.2f} g.".format(
-                    *whole[number].round(2) + 0.0
-                )
-                advice += f" Give {offset_flag(whole)} to take it away."
-            yield f"{subject} {fault}, not 1 g, so the sensor needs calibration. {advice}"
-        if (peak := float(max(values.max(), -values.min()))) > _DEVICE_RANGE_G:
-            second = positions[np.abs(values).max(axis=1).argmax()] / rate_hz
-            yield (
-                f"{subject} reach {peak:.4g} g at {second:.2f} s. "
-                f"A model sees at most {_DEVICE_RANGE_G:g} g."
-            )
 
 
 def _names(found: dict[tuple[str, ...], tuple[Signal, float]]) -> list[str]:

@@ -37,11 +37,11 @@ def scale_of(
     stated = per_g(units) if units is not None else STATED_PER_G.get(signal.heading.unit or "")
     counts = stated is None and (units is not None or signal.heading.unit == COUNTS)
     named, powers = ([stated], []) if stated else usual_scales(pull, counts=counts)
-    scale = None if offset is None else _scale_less(offset, signal, named + powers)
+    scale = None if offset is None else _scale_less(offset, signal, named, powers)
     # A sensor's faults disguise gravity. Powers of two lie so close that a wrong one may then fit.
     dead = None
     if not (scale or any(map(pull.is_plainly, named))):
-        scale, dead = _scale_of_rests(signal, pull, named + powers), _dead_axis(signal)
+        scale, dead = _scale_of_rests(signal, pull, named, powers), _dead_axis(signal)
     if dead and not (scale or any(map(pull.is_plainly, powers))):
         scale = next(filter(dead.others.is_plainly, named + powers), None)
     try:
@@ -78,21 +78,38 @@ def _dead_axis(signal: Signal) -> _DeadAxis | None:
     return _DeadAxis(signal.axis_titles[dead[0]], pull_of(values, rate_hz, held))
 
 
-def _scale_less(offset: NDArray, signal: Signal, scales: list[float]) -> float | None:
-    """The least scale in which the signal less its offset is plainly 1 g. In any far larger one,
-    an offset of 1 g would pass for gravity by itself."""
+def _scale_less(
+    offset: NDArray, signal: Signal, named: list[float], powers: list[float]
+) -> float | None:
+    """The least scale in which the signal less its offset is 1 g. In any far larger one, an offset
+    of 1 g would pass for gravity by itself."""
     values, rate_hz = signal.values, signal.timing.rate_hz
-    plain = (s for s in sorted(scales) if pull_of(values, rate_hz, offset * s).is_plainly(s))
-    return next(plain, None)
+    peak = float(np.quantile(np.abs(values[:: 1 + len(values) // 100_000]), 0.999))
+    pulls = {
+        s: pull_of(values, rate_hz, offset * s) for s in sorted(named + powers) if peak < 12 * s
+    }
+    plain = [s for s in powers if s in pulls and s < 3 * peak and pulls[s].is_plainly(s)]
+    fitting = [s for s in pulls if s in named and (pulls[s].fits(s) or pulls[s].is_swung(s))]
+    if fitting and pulls[fitting[0]].is_plainly(fitting[0]):
+        plain.append(fitting[0])
+    return min(plain or fitting, default=None)
 
 
-def _scale_of_rests(signal: Signal, pull: Pull, scales: list[float]) -> float | None:
+def _scale_of_rests(
+    signal: Signal, pull: Pull, named: list[float], powers: list[float]
+) -> float | None:
     """The radius of the sphere that the rests lie on, which no offset changes."""
     peak = max(signal.values.max(), -signal.values.min())
-    for scale in scales:
-        if pull.size < 3 * scale < 6 * peak:
-            sphere = sphere_of(rests_of(signal.values, signal.timing.rate_hz, scale), scale)
-            if sphere and abs(sphere.radius / scale - 1) < 0.08:
+    possible = (scale for scale in named + powers if pull.size < 3 * scale < 6 * peak)
+    rests = {scale: rests_of(signal.values, signal.timing.rate_hz, scale) for scale in possible}
+    for scale, own in rests.items():
+        if (sphere := sphere_of(own, scale)) and abs(sphere.radius / scale - 1) < 0.08:
+            return scale
+    # An offset may cancel gravity in the usual pose. Had it been removed, no rest would show any.
+    for scale in reversed(named):
+        if scale in rests and pull.size < 0.4 * scale and not pull.whole_numbers:
+            sizes = np.linalg.norm(rests[scale], axis=1) / scale
+            if ((sizes > 0.8) & (sizes < 2.2)).sum() >= 4:
                 return scale
     return None
 
@@ -102,7 +119,8 @@ def _scale_with_offset(signal: Signal, pull: Pull, counts: bool) -> float | None
     if pull.whole_numbers:
         fitting = (s for s, (low, high) in _COUNTS_SEEN.items() if low < pull.size / s < high)
         return next(fitting, None) if pull.steadiness > 0.9 and not pull.offset else None
-    if counts or signal.often_linear or not pull.is_steady:
+    steady = pull.is_steady or (signal.heading.native and pull.steadiness > 0.85)
+    if counts or signal.often_linear or not steady:
         return None
     return next((scale for scale in PER_G.values() if 0.5 < pull.size / scale < 2.6), None)
 

@@ -118,11 +118,11 @@ def _without_scraps(
     if not bouts or sum(len(own) for own, _ in failed) > _UNREADABLE_SHARE * len(rows.lines):
         raise max(failed, key=lambda failure: len(failure[0]))[1]
     kept = [bout for bout in bouts if len(bout.rows) >= _FEWEST_ROWS] or bouts
-    scraps = np.setdiff1d(np.arange(len(rows.lines)), np.concatenate([b.rows for b in kept]))
+    scraps = np.delete(rows.lines, np.concatenate([bout.rows for bout in kept]))
     if len(scraps):
         cause = max(failed, key=lambda failure: len(failure[0]))[1] if failed else ""
         notes.append(
             f"{table.place}: left out {counted(len(scraps), 'row')} that belong to no readable "
-            f"stretch ({listed(rows.lines[scraps], table.row_word)}). {cause}".rstrip()
+            f"stretch ({listed(scraps, table.row_word)}). {cause}".rstrip()
         )
     return kept
