@@ -62,6 +62,8 @@ nav:
       - adding-a-board.md
   - Reference:
       - data.md
+      - logger-files.md
+      - sensor-faults.md
       - training.md
       - features.md
       - repetitions.md

@@ -1,4 +1,4 @@
-"""The most that the readers take. docs/data.md states the same figures."""
+"""The most that the readers take. docs/logger-files.md states the same figures."""
 
 FILE_BYTES = 8 << 30
 # JSON and CBOR are parsed whole, and each value or list then takes up to 100 bytes.
@@ -10,6 +10,7 @@ LINE_BYTES = 64 << 10
 COLUMNS = 1024
 FILES_IN_RECORDING = 64
 SENSORS = 32
+BOUTS = 20_000  # Recordings in one table with a label in every row.
 
 # Real recordings pack about 3 to 1, and a logger asleep for days about 30 to 1.
 UNPACK_RATIO = 100

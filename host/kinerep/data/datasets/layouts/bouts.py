@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from kinerep.data import limits
 from kinerep.data.datasets.layouts.label_columns import LabelColumns
 from kinerep.data.options import Options
 from kinerep.data.recordings.read import Reading, read_sources
@@ -21,7 +22,6 @@ _FALL_STEPS = 20  # Rows that were merely delivered late go back less.
 _LEAP_STEPS = 3000  # A minute at 50 Hz. A shorter pause is a gap within a recording.
 _FEWEST_ROWS = 10
 _UNREADABLE_SHARE = 0.05
-_MOST_BOUTS = 20_000
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,9 @@ def read_bouts(
             return error
 
     order, certain, falls = _cuts(columns, rows)
-    if certain.sum() + falls.sum() > _MOST_BOUTS:
+    if certain.sum() + falls.sum() > limits.BOUTS:
         raise KinerepError(
-            f"{table.place}: its subject, session or clock starts again over {_MOST_BOUTS:,} "
+            f"{table.place}: its subject, session or clock starts again over {limits.BOUTS:,} "
             "times, which is the limit. Sort the rows, or choose other columns with --columns."
         )
     results: list[tuple[Positions, Bout | KinerepError]] = []
