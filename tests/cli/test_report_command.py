@@ -4,7 +4,7 @@ import json
 from click.testing import CliRunner
 
 from kinerep.cli.main import program
-from support.logs import log_session, repetitions
+from support.logs import days_ago, log_session, repetitions, undate
 
 MARKUP = "=<script>alert(1)</script>"
 
@@ -44,3 +44,30 @@ def test_a_log_is_never_overwritten_by_its_report(tmp_path):
     before = log.read_bytes()
     assert report(tmp_path, "-o", log).exit_code == 2
     assert log.read_bytes() == before
+
+
+def test_a_stop_opens_the_page_and_counts_with_to_today(tmp_path):
+    log, plan, page = (tmp_path / name for name in ("a.jsonl", "plan.csv", "r.html"))
+    plan.write_text("exercise,sets,repetitions,days_per_week\nsquat,1,10,7\n")
+    for days in (23, 22, 21):
+        log_session(log, days_ago(days), [("squat", repetitions(10))])
+    usual = json.loads(report(log, "--prescription", plan, "-o", page, "--json").stdout)
+    assert (usual["adherence"], usual["days_since_last"]) == (1, 21)
+    assert page.read_text().index("logged for 21 days") < page.read_text().index(">100%")
+    today = json.loads(report(log, "--prescription", plan, "--to", "today", "--json").stdout)
+    assert (today["adherence"], today["last_day"]) == (3 / 24, days_ago(0))
+    assert "`today`" in report(log, "--to", "soon").stderr
+
+
+def test_unknown_and_undated_sets_are_shown_as_such(tmp_path):
+    sets, page, sheet = [("squat", repetitions(7))], tmp_path / "r.html", tmp_path / "r.csv"
+    log_session(tmp_path / "a.jsonl", "2026-03-02", sets, familiar=False)
+    undate(log_session(tmp_path / "b.jsonl", "2026-03-04", sets))
+    assert "1 set(s) with no date" in report(tmp_path, "-o", page, "--csv", sheet).stdout
+    for text in ("unknown (nearest: squat)", "date unknown, up to 2026-03-04"):
+        assert text in page.read_text(encoding="utf-8")
+    rows = csv.DictReader(sheet.read_text(encoding="utf-8").splitlines())
+    assert [(row["date"], row["kind"]) for row in rows] == [
+        ("", "undated"),
+        ("2026-03-02", "unknown"),
+    ]

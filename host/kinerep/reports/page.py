@@ -34,10 +34,11 @@ class Tiles:
 
 @dataclass(frozen=True)
 class Note:
-    """A highlighted paragraph: a conclusion, or a warning."""
+    """A highlighted paragraph: a conclusion, or a warning. A ``loud`` one is the page's news."""
 
     text: str
     warning: bool = False
+    loud: bool = False
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import pytest
 
 from kinerep.errors import KinerepError
 from kinerep.reports.adherence.report import adherence_report
-from support.logs import log_session, repetitions
+from support.logs import days_ago, log_session, repetitions, undate
 
 
 @pytest.fixture
@@ -158,3 +158,43 @@ def test_one_wild_date_is_refused_and_can_be_left_out(log):
     with pytest.raises(KinerepError, match="--from"):
         adherence_report(log)
     assert row_of(adherence_report(log, first=date(2026, 1, 1)), "squat")["repetitions"] == 5
+
+
+@pytest.mark.parametrize(
+    ("days_a_week", "days", "missed"),
+    [(7, 0, False), (7, 1, False), (7, 2, True), (3, 5, False), (3, 6, True), (1, 8, True)],
+)
+def test_a_day_is_missed_once_the_days_off_are_used_up(log, plan, days_a_week, days, missed):
+    plan.write_text(f"exercise,sets,repetitions,days_per_week\nsquat,1,5,{days_a_week}\n")
+    log_session(log, days_ago(days), [("squat", repetitions(5))])
+    summary = adherence_report(log, prescription=plan)
+    assert (summary["days_since_last"], summary["missed_since_last"]) == (days, missed)
+
+
+def test_a_sensor_that_was_only_worn_does_not_end_a_silence(log, plan):
+    log_session(log, days_ago(9), [("squat", repetitions(5))])
+    log_session(log, days_ago(2), [("squat", repetitions(5))], familiar=False)
+    log_session(log, days_ago(1), [("sitting", 600)])
+    log_session(log, days_ago(0), [])
+    assert adherence_report(log, prescription=plan)["days_since_last"] == 9
+
+
+def test_an_unfamiliar_set_is_counted_apart_and_earns_nothing(log, plan, tmp_path):
+    log_session(log, "2026-03-02", [("squat", repetitions(2))])
+    log_session(log, "2026-03-02T18:00+01:00", [("squat", repetitions(8))], familiar=False)
+    result = json.loads(run_result(tmp_path / "2026-03-02.json", 4).read_text())
+    result["sets"][0]["familiar"] = False
+    (tmp_path / "2026-03-02.json").write_text(json.dumps(result))
+    summary = adherence_report(tmp_path, prescription=plan)
+    assert row_of(summary, "squat")["prescribed"]["adherence"] == 0.4
+    assert [(r["exercise"], r["repetitions"]) for r in summary["unfamiliar"]] == [("squat", 12)]
+
+
+def test_an_undated_session_is_listed_and_falls_on_no_day(log, plan, tmp_path):
+    log_session(log, "2026-03-02", [("squat", repetitions(2))])
+    undate(log_session(tmp_path / "reset.jsonl", "2026-03-09", [("squat", repetitions(5))]))
+    summary = adherence_report(tmp_path, prescription=plan, last=date(2026, 3, 11))
+    assert [day["date"] for day in row_of(summary, "squat")["days"]] == ["2026-03-02"]
+    assert (summary["last_exercise_day"], summary["undated_since_last"]) == ("2026-03-02", True)
+    assert [(r["latest_day"], r["repetitions"]) for r in summary["undated"]] == [("2026-03-09", 5)]
+    assert adherence_report(tmp_path / "reset.jsonl")["active_days"] == 0

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 
 import click
@@ -6,7 +6,15 @@ import click
 from kinerep.cli.output import json_option, print_json, print_table
 
 _PATH = click.Path(path_type=Path)
-_DAY = click.DateTime(["%Y-%m-%d"])
+
+
+def _day(context: click.Context, option: click.Parameter, text: str | None) -> date | None:
+    if text and text.lower() == "today":
+        return date.today()
+    try:
+        return None if text is None else datetime.strptime(text, "%Y-%m-%d").date()
+    except ValueError:
+        raise click.BadParameter("give a day such as 2026-03-02, or `today`.") from None
 
 
 @click.command()
@@ -15,8 +23,16 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 @click.option("--csv", "csv_path", type=_PATH, help="Also write a row for each day and exercise.")
 @click.option("--prescription", type=_PATH, help="CSV of exercise,sets,repetitions,days_per_week.")
 @click.option("--subject", help="Whose sessions, if the logs or the dataset hold several people.")
-@click.option("--from", "first", type=_DAY, metavar="YYYY-MM-DD", help="Default: first day logged.")
-@click.option("--to", "last", type=_DAY, metavar="YYYY-MM-DD", help="Default: last day logged.")
+@click.option(
+    "--from", "first", callback=_day, metavar="DAY", help="YYYY-MM-DD. Default: first day logged."
+)
+@click.option(
+    "--to",
+    "last",
+    callback=_day,
+    metavar="DAY",
+    help="YYYY-MM-DD or `today`. Default: last day logged.",
+)
 @click.option("--groups", type=_PATH, help="Groups of exercises, as for `train --groups`.")
 @click.option(
     "--clinic",
@@ -33,8 +49,8 @@ def command(
     csv_path: Path | None,
     prescription: Path | None,
     subject: str | None,
-    first: datetime | None,
-    last: datetime | None,
+    first: date | None,
+    last: date | None,
     groups: Path | None,
     clinic: Path | None,
     model: Path | None,
@@ -42,10 +58,16 @@ def command(
 ) -> None:
     """Report adherence over days.
 
-    Each LOG is a file from `monitor --log` or `run --json`, or a folder of them.
+    Each LOG is a file from `sync`, `monitor --log` or `run --json`, or a folder of them.
     """
     from kinerep.atomic import write_atomically
-    from kinerep.reports.adherence.documents import duration, percent, report_csv, report_html
+    from kinerep.reports.adherence.documents import (
+        duration,
+        percent,
+        report_csv,
+        report_html,
+        stopped,
+    )
     from kinerep.reports.adherence.report import adherence_report
     from kinerep.reports.adherence.sessions import log_files
 
@@ -59,8 +81,8 @@ def command(
         logs,
         prescription=prescription,
         subject=subject,
-        first=first.date() if first else None,
-        last=last.date() if last else None,
+        first=first,
+        last=last,
         groups=groups,
         clinic=clinic,
         model=model,
@@ -73,6 +95,8 @@ def command(
     if as_json:
         return print_json(summary)
 
+    if alarm := stopped(summary):
+        click.echo(alarm)
     click.echo(
         f"{summary['first_day']} to {summary['last_day']}: "
         f"exercise on {summary['active_days']} of {summary['period_days']} days."
@@ -88,6 +112,9 @@ def command(
             for row in summary["exercises"]
         ],
     )
+    for key, why in (("unfamiliar", "of an unknown movement"), ("undated", "with no date")):
+        if sets := sum(row["sets"] for row in summary[key]):
+            click.echo(f"Not counted above: {sets} set(s) {why}.")
     click.echo(summary["notice"])
     for path in filter(None, (output, csv_path)):
         click.echo(f"Wrote {path}.")

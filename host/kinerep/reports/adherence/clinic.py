@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import median
 from typing import TYPE_CHECKING
 
-from kinerep.data.label import CORRECT
+from kinerep.data.label import CORRECT, OTHER
 from kinerep.devices.live.session import LoggedRepetition, Session
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def standards_of_sessions(sessions: Iterable[Session]) -> dict[str, Standard]:
         for session in sessions
         for done in session.sets
         for repetition in done.reps
-        if repetition.technique in (None, CORRECT)
+        if repetition.technique in (None, CORRECT) and done.familiar
     )
 
 
@@ -56,7 +56,7 @@ def standards_of_dataset(model: "Model", dataset: "Dataset") -> dict[str, Standa
     measured = []
     for entry in dataset.entries:
         good = [s for s in entry.spans if s.reps != 0 and s.technique in (None, CORRECT)]
-        for exercise in sorted({span.exercise for span in good} & set(model.labels)):
+        for exercise in sorted({span.exercise for span in good} & set(model.labels) - {OTHER}):
             spans = [span for span in good if span.exercise == exercise]
             measured += [
                 (exercise, repetition.end - repetition.start, repetition.range_deg)

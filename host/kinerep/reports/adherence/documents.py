@@ -22,12 +22,13 @@ def report_html(summary: _Row) -> str:
     sections = [
         Section("", _overview(summary)),
         Section("Done against prescribed", _prescribed(summary)),
+        Section("Not counted towards the prescription", _left_out(summary)),
         Section("Time", _times(summary)),
         Section("Tempo, range and technique", _qualities(summary, moved)),
         Section("Home against clinic", _clinic(moved)),
     ]
     title = f"Exercise report: {summary['subject']}" if summary["subject"] else "Exercise report"
-    period = f"{summary['first_day']} to {summary['last_day']}"
+    period = f"{summary['first_day']} to {summary['last_day']}. Made on {summary['today']}."
     return render_page(title, period, [section for section in sections if section.blocks])
 
 
@@ -42,8 +43,29 @@ def report_csv(summary: _Row) -> str:
             day = days.get(when, dict.fromkeys(_DAILY, 0))
             names = [when, summary["subject"], row["exercise"], row["group"], row["kind"]]
             lines.append(names + [day.get(key) for key in _DAILY + _QUALITIES])
+    left_out = [("unknown", row, day) for row in summary["unfamiliar"] for day in row["days"]]
+    left_out += [("undated" if r["familiar"] else "unknown", r, r) for r in summary["undated"]]
+    for kind, row, day in left_out:
+        names = [day.get("date", ""), summary["subject"], row["exercise"], None, kind]
+        lines.append(names + [day.get(key) for key in _DAILY + _QUALITIES])
     headings = ("date", "subject", "exercise", "group", "kind", *_DAILY, *_QUALITIES)
     return csv_text(headings, sorted(lines, key=lambda line: line[0]))
+
+
+def stopped(summary: _Row) -> str | None:
+    """That a prescribed day has been missed since the last exercise, if one has."""
+    if not summary["missed_since_last"]:
+        return None
+    text = (
+        f"No exercise logged for {summary['days_since_last']} days. The last was on "
+        f"{summary['last_exercise_day']}. Prescribed days have been missed since, unless the board "
+        "has yet to be synced."
+    )
+    if summary["undated_since_last"]:
+        text += " Some exercise has no date, and may be more recent."
+    if summary["last_day"] < summary["today"]:
+        text += f" The figures below end on {summary['last_day']}; --to today adds the days since."
+    return text
 
 
 def percent(share: float | None) -> str:
@@ -69,8 +91,16 @@ def _overview(summary: _Row) -> list[Block]:
         (duration(sum(row["time_s"] for row in rows)), "in exercises and postures"),
     ]
     if summary["adherence"] is not None:
-        tiles.insert(0, (percent(summary["adherence"]), "of the prescription done"))
-    blocks: list[Block] = [Tiles(tiles), Note(summary["notice"], warning=True)]
+        until = "today" if summary["last_day"] == summary["today"] else summary["last_day"]
+        tiles.insert(0, (percent(summary["adherence"]), f"of the prescription done, up to {until}"))
+    blocks: list[Block] = [Tiles(tiles), Note(summary["notice"])]
+    if alarm := stopped(summary):
+        blocks.insert(0, Note(alarm, warning=True, loud=True))
+    elif summary["last_exercise_day"]:
+        blocks.insert(1, f"The last exercise was on {summary['last_exercise_day']}.")
+    if undated := sum(row["sets"] for row in summary["undated"]):
+        text = f"Sets with no date: {undated}. They are left out of these figures and listed below."
+        blocks.insert(-1, Note(text, warning=True))
     if summary["interrupted_sessions"]:
         blocks.append(
             f"{summary['interrupted_sessions']} of {summary['sessions']} sessions were cut off "
@@ -105,7 +135,33 @@ def _prescribed(summary: _Row) -> list[Block]:
         "Extra work on one day, or extra days in one week, does not raise adherence. "
         f"Exercise without the sensor is not seen, and no day after {summary['last_day']} is due."
     )
+    if summary["last_day"] == summary["today"]:
+        caption += " Today is due, although it is not over."
     return [Table(headings, list(map(cells, rows)), 2, caption), charts.calendar(summary, rows)]
+
+
+def _left_out(summary: _Row) -> list[Block]:
+    def cells(row: _Row, when: str) -> list[object]:
+        name = row["exercise"] if row.get("familiar") else f"unknown (nearest: {row['exercise']})"
+        return [name, when, row["sets"], row["repetitions"] or "-", duration(row["time_s"])]
+
+    def days(row: _Row) -> str:
+        first, last = row["days"][0]["date"], row["days"][-1]["date"]
+        return first if first == last else f"{len(row['days'])} days from {first} to {last}"
+
+    def bounds(row: _Row) -> str:
+        after = f", from {row['earliest_day']}" if row["earliest_day"] else ","
+        return f"date unknown{after} up to {row['latest_day']}"
+
+    rows = [cells(row, days(row)) for row in summary["unfamiliar"]]
+    rows += [cells(row, bounds(row)) for row in summary["undated"]]
+    reasons = {
+        "unfamiliar": "An unknown movement resembles none of the exercises that the model learned.",
+        "undated": "A date is unknown if the board lost power, and with it the time.",
+    }
+    caption = " ".join(reason for key, reason in reasons.items() if summary[key])
+    headings = ("Movement", "When", "Sets", "Repetitions", "Time")
+    return [Table(headings, rows, 2, caption)] if rows else []
 
 
 def _times(summary: _Row) -> list[Block]:

@@ -43,6 +43,7 @@ class _Set(_Stretch):
     exercise: str
     count: int = Field(ge=0, le=65535)
     reps: list[_Repetition] = []
+    familiar: bool = True
 
 
 class _Result(BaseModel):
@@ -68,8 +69,9 @@ def read_sessions(
     for path in log_files(paths):
         result = _as_result(path)
         for session in read_log(path) if result is None else [_dated(path, result)]:
-            # A later copy of a log may hold more of a session. Results of one day share a start.
-            key = (session.start, session.subject) if result is None else session
+            # A later copy of a log may hold more of a session. Results and undated ones may
+            # share a start with another.
+            key = (session.start, session.subject) if result is None and session.dated else session
             fullest[key] = max(fullest.get(key, session), session, key=lambda s: s.end)
     sessions = sorted(fullest.values(), key=lambda session: session.start)
     named = {s.subject.casefold(): s.subject for s in sessions if s.subject}
@@ -117,7 +119,10 @@ def _dated(path: Path, result: _Result) -> Session:
     def repetitions(done: _Set) -> tuple[LoggedRepetition, ...]:
         return tuple(LoggedRepetition(*times(r), r.range_deg, r.technique) for r in done.reps)
 
-    sets = tuple(LoggedSet(s.exercise, *times(s), s.count, repetitions(s)) for s in result.sets)
+    sets = tuple(
+        LoggedSet(s.exercise, *times(s), s.count, repetitions(s), familiar=s.familiar)
+        for s in result.sets
+    )
     activities: list[LoggedActivity] = []
     for window in result.windows:  # Windows overlap: each adds only the time after the last.
         start, end = times(window)

@@ -32,12 +32,12 @@ def summarize(
     last: date | None = None,
 ) -> dict[str, Any]:
     """``groups`` gives an exercise's group. The period defaults to that of the sessions."""
-    everything = list(_bouts(sessions))
-    logged = [s.start.date() for s in sessions] + [bout.start.date() for bout, _ in everything]
-    period = _period(logged, first, last)
-    inside = [
-        (b, counted) for b, counted in everything if period[0] <= b.start.date() <= period[-1]
-    ]
+    dated = [session for session in sessions if session.dated]
+    seen = list(_bouts(dated))
+    logged = [s.start.date() for s in dated] + [bout.start.date() for bout, _ in seen]
+    period = _period(logged or [s.end.date() for s in sessions], first, last)
+    seen = [pair for pair in seen if period[0] <= pair[0].start.date() <= period[-1]]
+    inside = [(bout, counted) for bout, counted in seen if bout.familiar]
     orders = {exercise_key(order.exercise): order for order in prescription}
     names = {key: order.exercise for key, order in orders.items()}
     names |= {exercise_key(bout.exercise): bout.exercise for bout, _ in inside}
@@ -62,7 +62,7 @@ def summarize(
             }
         )
     shares = [row["prescribed"]["adherence"] for row in exercises if row["prescribed"]]
-    held = [s for s in sessions if s.end.date() >= period[0] and s.start.date() <= period[-1]]
+    held = [s for s in dated if s.end.date() >= period[0] and s.start.date() <= period[-1]]
     return {
         "subject": subject or next((s.subject for s in sessions if s.subject), None),
         "first_day": period[0].isoformat(),
@@ -74,6 +74,9 @@ def summarize(
         "adherence": round(mean(shares), 3) if shares else None,
         "exercises": exercises,
         "groups": _group_times(exercises),
+        "unfamiliar": list(_unfamiliar(seen)),
+        "undated": list(_undated(sessions, period)),
+        **silence(sessions, prescription),
         "notice": NOTICE,
     }
 
@@ -93,6 +96,53 @@ def _bouts(sessions: Sequence[Session]) -> Iterator[tuple[LoggedSet, bool]]:
             for activity in session.activities:
                 if activity.label != OTHER:
                     yield LoggedSet(activity.label, activity.start, activity.end, 0), False
+
+
+def silence(sessions: Sequence[Session], prescription: Sequence[Prescribed]) -> dict[str, Any]:
+    """How long ago the last exercise was. A sensor that was merely worn does not end a silence."""
+    holds = {exercise_key(order.exercise) for order in prescription if order.hold_s}
+
+    def is_exercise(bout: LoggedSet) -> bool:
+        wanted = bout.count > 0 or not prescription or exercise_key(bout.exercise) in holds
+        return bout.familiar and wanted
+
+    dated = [session for session in sessions if session.dated]
+    last = max((bout.start.date() for bout, _ in _bouts(dated) if is_exercise(bout)), default=None)
+    today = date.today()
+    days = None if last is None else max((today - last).days, 0)
+    # A prescription of five days a week allows two days off. Today is not over, so is not one.
+    days_off = min((7 - order.days_per_week for order in prescription), default=math.inf)
+    undated = (s for s in sessions if not s.dated and any(map(is_exercise, s.sets)))
+    return {
+        "today": today.isoformat(),
+        "last_exercise_day": last and last.isoformat(),
+        "days_since_last": days,
+        "missed_since_last": days is not None and days - 1 > days_off,
+        "undated_since_last": any(last is None or s.end.date() > last for s in undated),
+    }
+
+
+def _unfamiliar(bouts: _Bouts) -> Iterator[dict[str, Any]]:
+    """The sets that resemble no trained exercise, under the name of the nearest."""
+    strange = [pair for pair in bouts if not pair[0].familiar]
+    for name in sorted({bout.exercise for bout, _ in strange}):
+        own = [pair for pair in strange if pair[0].exercise == name]
+        yield {"exercise": name, **_figures(own, None), "days": _days(own, None, None)}
+
+
+def _undated(sessions: Sequence[Session], period: Sequence[date]) -> Iterator[dict[str, Any]]:
+    """What was done on an unknown day that may lie in or after the period."""
+    for session in sessions:
+        if not session.dated and session.end.date() >= period[0]:
+            for name, familiar in sorted({(done.exercise, done.familiar) for done in session.sets}):
+                own = [s for s in session.sets if (s.exercise, s.familiar) == (name, familiar)]
+                yield {
+                    "exercise": name,
+                    "familiar": familiar,
+                    "earliest_day": session.earliest and session.earliest.date().isoformat(),
+                    "latest_day": session.end.date().isoformat(),
+                    **_figures([(done, True) for done in own], None),
+                }
 
 
 def _period(logged: Sequence[date], first: date | None, last: date | None) -> list[date]:
