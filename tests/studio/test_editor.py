@@ -4,6 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from kinerep.data.datasets.labels import read_labels
+from kinerep.data.recordings.write import save_recording
+from kinerep.studio.practice import practice_session
 from support.studio import make_dataset, name_fault, serving
 
 THREE = "".join(f"a.csv,ann,squat,{start},{start + 4},1,correct\n" for start in (10, 14, 18))
@@ -112,6 +114,71 @@ def test_after_an_outside_edit_the_user_chooses_which_version_stays(
     assert [row.exercise for row in read_labels(tmp_path)] == ["lunge"] * 3
     page.get_by_text("Replace it with mine").click()
     assert saved(fields=["exercise", "end"]) == [("squat", 22)]
+    (copy,) = tmp_path.glob("_studio/replaced/*")
+    assert "lunge" in copy.read_text()
+
+
+def test_unsaved_edits_are_not_left_unasked_and_can_be_joined_to_an_outside_one(
+    open_editor, saved, page, tmp_path
+):
+    labels, questions = tmp_path / "labels.csv", []
+    open_editor(THREE)
+    labels.write_text(labels.read_text().replace("22,1,correct", "22,1,fast"))
+    for key in ("ArrowDown", "s"):
+        page.keyboard.press(key)
+    expect(page.locator(".save-status")).to_have_text("Not saved")
+    page.keyboard.press("Delete")
+    page.on("dialog", lambda question: (questions.append(question.message), question.dismiss()))
+    with page.expect_event("dialog"):
+        page.get_by_role("link", name="Models").click()
+    page.wait_for_url("**/#/recording*")
+    page.get_by_text("Keep both changes").click()
+    assert saved(fields=["start", "technique"]) == [(12, "correct"), (14, "correct"), (18, "fast")]
+    page.get_by_role("link", name="Models").click()
+    expect(page.get_by_role("heading", name="Models")).to_be_visible()
+    assert len(questions) == 1
+
+
+def test_replacing_never_covers_a_write_that_came_after_the_question(open_editor, page, tmp_path):
+    labels = tmp_path / "labels.csv"
+    open_editor(THREE)
+    labels.write_text(labels.read_text().replace("squat", "lunge"))
+    page.keyboard.press("m")
+    expect(page.get_by_text("Replace it with mine")).to_be_visible()
+    expect(page.get_by_text("Keep both changes")).to_have_count(0)
+    labels.write_text(labels.read_text().replace("lunge", "step"))
+    with page.expect_response(lambda reply: reply.status == 409):
+        page.get_by_text("Replace it with mine").click()
+    assert read_labels(tmp_path)[0].exercise == "step"
+
+
+def test_the_signal_fills_a_laptop_and_a_jolt_does_not_flatten_it(open_editor, page, tmp_path):
+    recording = practice_session()
+    recording.acceleration[1500:1503] = 7
+    make_dataset(tmp_path, THREE, ())
+    save_recording(tmp_path / "a.csv", recording)
+    page.set_viewport_size({"width": 1366, "height": 768})
+    open_editor(None)
+    expect(page.get_by_role("heading", level=1)).to_have_text("ann · squat")
+    # The height of the x axis's trace over the first repetitions, found by its colour.
+    page.wait_for_function("""() => {
+        const canvas = document.querySelector(".signal");
+        const {data} = canvas.getContext("2d").getImageData(0, 0, 150, canvas.height);
+        const rows = [];
+        for (let at = 0; at < data.length; at += 4)
+            if (data[at] < 45 && data[at + 2] > 205 && data[at + 3] > 200) rows.push(at / 600);
+        return rows.at(-1) - rows[0] > 300;
+    }""")
+
+
+@pytest.mark.parametrize("width", [390, 768])
+def test_on_a_narrow_screen_nothing_is_hidden_or_cut_short(open_editor, page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    open_editor(THREE.replace("correct", "knee falls inwards", 1))
+    cut = page.locator("nav a, .heading button, .techniques span").evaluate_all("""(all) => all
+        .filter(e => e.getBoundingClientRect().right > innerWidth || e.scrollWidth > e.clientWidth)
+        .map((e) => e.textContent)""")
+    assert (cut, page.evaluate("document.documentElement.scrollWidth")) == ([], width)
 
 
 def test_of_two_tabs_the_later_is_refused_and_can_load_the_other(open_editor, saved, page):

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import pytest
 
+from kinerep.atomic import write_atomically
+from kinerep.data.datasets.dataset import Span
 from kinerep.data.recordings.write import save_recording
 from kinerep.model.file import load_model
 from support.studio import add_entries, client_for, make_dataset
@@ -59,7 +61,7 @@ def test_a_personal_model_starts_from_the_general_one_and_is_compared_with_it(
     model = train(client, subject="cy")
     assert load_model(tmp_path / model["file"]).settings["personal"]["base"] == pooled[1]["hash"]
     assert min(verdicts(model)["before"], verdicts(model)["value"]) > 0.9
-    assert "16 repetitions kept aside" in model["method"]
+    assert "two halves of one session (16 repetitions)" in model["method"]
     assert [each["hash"] for each in client.get("/api/models").json["personal"]] == [model["hash"]]
 
 
@@ -89,3 +91,26 @@ def test_nothing_is_learned_from_suggestions(tmp_path):
     reply = train(client_for(make_dataset(tmp_path, labels)), subject="ann")
     assert "press Enter to accept" in reply["error"]
     assert not list(tmp_path.rglob("*.kr"))
+
+
+def test_a_figure_with_no_evidence_is_not_measured_and_says_what_to_record(tmp_path):
+    client = client_for(add_entries(tmp_path, [workout("ann", 0, SETS[:1] * 2)]))
+    figures = train(client, subject="ann")["figures"]
+    unmeasured = [row["note"] for row in figures if row["value"] is None]
+    assert ["fault" in unmeasured[0], "other movement" in unmeasured[1]] == [True, True]
+    assert len(unmeasured) == 2
+
+
+def test_other_movement_is_scored_by_a_model_that_has_not_seen_it(tmp_path):
+    """Its later half is the exercise itself, which only a model that saw it could leave out."""
+    movement = perform([("jack", ["correct"] * 30), *SETS[:1]], seed=3)
+    spans = (Span(0, movement.recording.duration_s, "other"),)
+    other = replace(movement, file="other.csv", subject="ann", spans=spans)
+    client = client_for(add_entries(tmp_path, [workout("ann", 0), other]))
+    assert 5 <= train(client, subject="ann")["figures"][-1]["value"] <= 9
+
+
+def test_a_prescribed_exercise_that_the_model_lacks_is_pointed_out(client, tmp_path):
+    plan = "exercise,sets,reps,days_per_week\nCurl,1,9,7\nlunge,1,9,7\n"
+    write_atomically(tmp_path / "_studio/people/cy/prescription.csv", plan)
+    assert client.get("/api/sessions?subject=cy").json["unlearned"] == ["lunge"]

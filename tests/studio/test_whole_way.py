@@ -10,7 +10,7 @@ from support.studio import name_fault, serving
 
 
 def test_record_label_train_push_and_see_a_verdict(page, tmp_path):
-    with serving(tmp_path, speed=10) as address:
+    with serving(tmp_path, speed=15) as address:
         page.goto(address)
         expect(page.get_by_text("No recordings yet")).to_be_visible()
         page.locator("main").get_by_role("link", name="Record").click()
@@ -31,7 +31,13 @@ def test_record_label_train_push_and_see_a_verdict(page, tmp_path):
         name_fault(page, "too shallow")
         page.keyboard.press("t")
         expect(page.get_by_role("dialog")).to_contain_text("now running on the board")
-        expect(page.get_by_role("dialog")).to_contain_text("repetitions kept aside")
+        expect(page.get_by_role("dialog")).to_contain_text("two halves of one session")
+        expect(page.get_by_role("dialog")).to_contain_text("not measured")
+
+        page.get_by_role("link", name="Record other movement").click()
+        page.get_by_role("button", name="Start recording").click()
+        expect(page.get_by_role("dialog")).to_contain_text("now running on the board")
+        expect(page.get_by_role("dialog")).to_contain_text("In 30 s of it")
 
         page.get_by_role("button", name="Start live feedback").click()
         page.get_by_role("button", name="Stop").click()
@@ -47,6 +53,11 @@ def test_record_label_train_push_and_see_a_verdict(page, tmp_path):
         expect(page.get_by_role("button", name="Start")).to_be_visible()
 
         page.get_by_role("link", name="Adherence").click()
+        expect(page.get_by_text("No sessions of Ann at home yet")).to_be_visible()
+        page.get_by_role("link", name="Sessions").click()
+        with page.expect_response("**/api/dataset*"):
+            page.get_by_label("Place").select_option("home")
+        page.get_by_role("link", name="Back to the report").click()
         expect(page.frame_locator("iframe").locator("body")).to_contain_text("knee extension")
 
     accepted = [row for row in read_labels(tmp_path) if row.exercise == "knee extension"]

@@ -40,13 +40,13 @@ def client_for(root, board=None):
 
 
 @contextmanager
-def serving(root, speed=1.0):
+def serving(root, speed=1.0, ports=()):
     """The address of a studio in this process, whose emulated board runs at ``speed``."""
     from werkzeug.serving import make_server
 
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     folder = Folder(root.resolve())
-    with closing(Board(folder, speed=speed)) as board:
+    with closing(Board(folder, ports, speed)) as board:
         server = make_server("127.0.0.1", 0, create_app(folder, board), threaded=True)
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:

@@ -1,7 +1,10 @@
 """The local web app. The dataset folder is its only store.
 
 `server` runs the `app`, whose `guards` pass a request on to the `routes`. The page is in `static`.
-Everything else follows a patient through a `folder`: the `catalogue` lists people; `signals` and
-`videos` open a recording; `suggestions` and `spans` label it; `training` makes `models` with their
-`figures`; the `board` (or the `practice` session) records and gives `feedback`; then `reports`.
+The rest follows a patient through a `folder`, whose `catalogue` lists people:
+
+1. The `board` (or a `practice` session) is recorded by `capturing`.
+2. `signals` and `videos` open the recording, and `suggestions` and `spans` label it.
+3. `training` makes `models` with their `figures`, and the board gives live `feedback`.
+4. `syncing` collects what was done at home, and those `sessions` become `reports`.
 """

@@ -2,30 +2,30 @@
 
 import logging
 import threading
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from datetime import datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from kinerep.data.recording import UNNAMED_SENSOR, Recording
+from kinerep.data.tables.cells import name_key, tidy_name
 from kinerep.devices.live.monitor import monitor
-from kinerep.devices.live.record import record
 from kinerep.emulation.emulate import emulate
 from kinerep.errors import DeviceError, KinerepError
 from kinerep.link.device import Device, connect
 from kinerep.link.ports import attached_ports
 from kinerep.studio import models
+from kinerep.studio.capturing import Capturing
 from kinerep.studio.catalogue import names_for
 from kinerep.studio.feedback import Feedback
-from kinerep.studio.folder import Folder, file_name, unused, words_of
-from kinerep.studio.practice import practice_session
-from kinerep.studio.signals import list_recording, liveliest_sensor, open_recording, required
+from kinerep.studio.folder import Folder, Place
+from kinerep.studio.practice import practice_session, practice_walk
+from kinerep.studio.signals import liveliest_sensor, open_recording, required
+from kinerep.studio.syncing import collect
 
-_PLOTTED_S = 10
 _EMULATED = "Emulated board"
 _logger = logging.getLogger(__name__)
 
@@ -36,8 +36,8 @@ class Board:
     ``speed`` is how many times faster than life the emulated board replays.
     """
 
-    def __init__(self, folder: Folder, named_port: str | None = None, speed: float = 1.0) -> None:
-        self._folder, self._named_port, self._speed = folder, named_port, speed
+    def __init__(self, folder: Folder, named_ports: Sequence[str] = (), speed: float = 1.0) -> None:
+        self._folder, self._named_ports, self._speed = folder, named_ports, speed
         self._turn = threading.RLock()
         self._stop = threading.Event()
         self._worker: threading.Thread | None = None
@@ -46,27 +46,32 @@ class Board:
         self._name: str | None = None
         self._activity: str | None = None
         self._problem: str | None = None
-        self._capture: dict[str, Any] | None = None
+        self._capture: Capturing | None = None
         self._feedback: Feedback | None = None
-        self._model_subject: str | None = None
+        self._wearer: str | None = None
+        self._practising = False
 
     def state(self) -> dict[str, Any]:
         device = self._device
-        model_hash = device.info.model_hash if device else None
+        held = device.info.model_hash if device else None
+        model_hash = None if held is None else f"{held:08x}"
         return {
             "name": self._name if device else None,
             "activity": self._activity,
             "problem": self._problem,
             "exercises": models.exercises_of(device.info.labels) if device else [],
-            "model_hash": None if model_hash is None else f"{model_hash:08x}",
+            "model_hash": model_hash,
+            "model": models.owner_of(self._folder, model_hash, self._wearer),
+            "port": device and device.port,
+            "worn_by": self._wearer,
             # A replay is not exercise that anyone did, so it is logged only if the user asks.
-            "wearer": None if self._name == _EMULATED else self._model_subject,
-            "capture": self._capture,
+            "wearer": None if self._name == _EMULATED else self._wearer,
+            "capture": self._capture and self._capture.state,
             "feedback": self._feedback,
         }
 
     def ports(self) -> list[dict[str, Any]]:
-        named = {self._named_port: self._named_port} if self._named_port else {}
+        named = {port: port for port in self._named_ports}
         found = {port.name: f"{port.name} {port.description}" for port in attached_ports()}
         return [
             {"port": port, "name": name, "named": port in named}
@@ -75,9 +80,7 @@ class Board:
 
     def connect(self, port: str | None, replay: str | None) -> None:
         """With no port, start the emulated board, replaying a recording or the practice session."""
-        # pyserial's URLs can reach other hosts and write files, so the page may not name its own.
-        if port and port not in [known["port"] for known in self.ports()]:
-            raise KinerepError(f"There is no port {port}. Plug the board in, or start with --port.")
+        self._check_offered(port)
         with self._turn, ExitStack() as opening:
             self.close()
             if not port:
@@ -85,6 +88,7 @@ class Board:
                 emulated = opening.enter_context(emulate(None, replay=movement, speed=self._speed))
             device = opening.enter_context(connect(port or emulated.port))
             self._name = device.info.board if port else _EMULATED
+            self._practising, self._wearer = not port and not replay, device.wearer()
             self._device, self._open = device, opening.pop_all()
 
     def close(self) -> None:
@@ -100,62 +104,96 @@ class Board:
                 self._worker.join()
 
     def push(self, subject: str | None) -> None:
-        model = models.stored_model(self._folder, subject)
+        """The person's model; the general one if they have none, or with no subject."""
+        model = models.model_for(self._folder, subject)
         if model is None:
             raise KinerepError("That model is no longer in the dataset. Train it again.")
         with self._turn:
             try:
-                self._idle_device().push(model)
+                device = self._idle_device()
+                device.push(model, subject=subject)
+                self._wearer, self._problem = device.wearer() or subject, None
             except DeviceError as error:
                 raise DeviceError(f"{error} If it was unplugged, connect it again.") from error
-            self._model_subject, self._problem = subject, None
 
-    def record(self, subject: str, exercise: str) -> None:
-        home = self._folder.inside(file_name(required(subject, "person")))
-        words = words_of(required(exercise, "exercise"))
-        name = "_".join([*words, f"{datetime.now():%Y-%m-%d_%H%M%S}.csv"])
-        recent = np.empty((0, 4))
-
-        def plot(times_s: NDArray[np.float64], samples_g: NDArray[np.float64]) -> None:
-            nonlocal recent
-            recent = np.concatenate([recent, np.column_stack([times_s, samples_g * 1000])])
-            recent = recent[recent[:, 0] > times_s[-1] - _PLOTTED_S]
-            self._capture = {
-                "seconds": float(times_s[-1]),
-                "rate": (len(recent) - 1) / (float(np.ptp(recent[:, 0])) or 1) or 1,
-                "recent": recent[:, 1:].round().astype(int).ravel().tolist(),
+    def record(self, subject: str, exercise: str, sensors: Mapping[str, str]) -> None:
+        """To record several boards, ``sensors`` names the one on each port, and this one on ""."""
+        capture = Capturing(self._folder, subject, exercise)
+        for port in sensors:
+            self._check_offered(port)
+        names = {name_key(required(name, "sensor")) for name in sensors.values()}
+        if len(names) < len(sensors) or (sensors and "" not in sensors):
+            raise KinerepError("Give each sensor a name of its own, such as thigh and shin.")
+        with self._turn, ExitStack() as opening:
+            device = self._idle_device()
+            if device.port in sensors:
+                raise KinerepError(f"{device.port} is the board that is connected. Choose another.")
+            if capture.is_other and self._practising:  # Or its exercise would be filed as other.
+                walker = emulate(None, replay=practice_walk(), speed=self._speed)
+                device = opening.enter_context(connect(opening.enter_context(walker).port))
+            boards = {
+                tidy_name(name): opening.enter_context(connect(port)) if port else device
+                for port, name in sensors.items()
             }
+            opened = opening.pop_all()
 
-        def work(device: Device) -> None:
-            capture = record(device, unused(home, name), stop=self._stop, on_samples=plot)
-            file = self._folder.name_of(capture.path)
-            list_recording(self._folder, file, subject, exercise)
-            remarks = [*capture.warnings, *([capture.fault] if capture.fault else [])]
-            remarks = [self._folder.shortened(remark) for remark in remarks]
-            self._capture = {"seconds": capture.duration_s, "file": file, "warnings": remarks}
-            if capture.fault:
-                raise DeviceError(f"{capture.fault} What came before is saved as {file}.")
+            def work() -> None:
+                with opened:
+                    capture.run(boards or device, self._stop)
 
+            self._capture = capture
+            self._begin("recording", work)
+
+    def sync(self, subject: str) -> dict[str, Any]:
         with self._turn:
             device = self._idle_device()
-            self._capture = {"seconds": 0}
-            self._begin("recording", lambda: work(device))
+            collected = collect(self._folder, device, required(subject, "person"))
+            self._wearer = device.wearer()
+            return collected
 
-    def monitor(self, subject: str | None, exercise: str | None) -> None:
-        """With a subject, the session goes into that person's logs."""
+    def monitor(self, subject: str | None, exercise: str | None, place: Place) -> None:
+        """With a subject, the session goes into that person's logs of that place."""
         today = f"{datetime.now():%Y-%m-%d}.jsonl"
-        log = self._folder.inside(self._folder.logs(subject), today) if subject else None
+        log = self._folder.inside(self._folder.logs(subject, place), today) if subject else None
 
         def work(device: Device) -> None:
-            events = monitor(device, log=log, subject=subject, exercise=exercise, stop=self._stop)
-            feedback = Feedback(subject, exercise)
-            for event in events:
-                self._feedback = feedback = feedback.after(event)
+            feedback = Feedback(subject, exercise, place)
+            # The board keeps a set that no log has taken, and a sync would file it as done at home.
+            with TemporaryDirectory() as scratch:
+                path = log or Path(scratch, today)
+                for event in monitor(
+                    device, log=path, subject=subject, exercise=exercise, stop=self._stop
+                ):
+                    self._feedback = feedback = feedback.after(event)
 
         with self._turn:
             device = self._idle_device()
-            self._feedback = Feedback(subject, exercise)
+            if subject:
+                self._refuse_anothers_model(subject)
+                self._wearer = subject
+            self._feedback = Feedback(subject, exercise, place)
             self._begin("monitoring", lambda: work(device))
+
+    @contextmanager
+    def not_logging(self) -> Iterator[None]:
+        """While logs are rearranged. What was appended to a replaced file would be lost."""
+        with self._turn:
+            if self._activity == "monitoring" and self._feedback and self._feedback.subject:
+                raise KinerepError("A session is being logged. Stop it on the Live page first.")
+            yield
+
+    def _check_offered(self, port: str | None) -> None:
+        # pyserial's URLs can reach other hosts and write files, so the page may not name its own.
+        if port and port not in [known["port"] for known in self.ports()]:
+            raise KinerepError(f"There is no port {port}. Plug the board in, or start with --port.")
+
+    def _refuse_anothers_model(self, subject: str) -> None:
+        model = models.owner_of(self._folder, self.state()["model_hash"], subject)
+        if model and model["subject"] not in (None, subject):
+            raise KinerepError(
+                f"The board holds {model['subject']}'s model, which must not judge {subject}. "
+                f"Push a model for {subject} first."
+            )
 
     def _idle_device(self) -> Device:
         if self._activity == "recording":
@@ -183,7 +221,7 @@ class Board:
         self._worker.start()
 
     def _release(self) -> None:
-        self._device = self._model_subject = None
+        self._device = self._wearer = None
         self._open.close()
 
     def _movement(self, file: str | None) -> Recording:

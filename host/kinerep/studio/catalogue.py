@@ -32,6 +32,10 @@ def all_rows(folder: Folder) -> list[Label]:
     return list(rows)
 
 
+def people_in(folder: Folder) -> list[str]:
+    return sorted({row.subject for row in all_rows(folder)}, key=_natural)
+
+
 def overview(folder: Folder) -> dict[str, Any]:
     rows = all_rows(folder)
     people: dict[str, dict[str, list[Label]]] = defaultdict(lambda: defaultdict(list))
@@ -48,6 +52,7 @@ def overview(folder: Folder) -> dict[str, Any]:
             }
             for name in sorted(people, key=_natural)
         ],
+        "has_general": folder.model(None).exists(),
         "unlisted": _unlisted(folder, {row.file for row in rows}),
         "exercises": exercises_in(rows),
     }
@@ -79,9 +84,19 @@ def names_for(file: str, rows: Sequence[Label]) -> tuple[str, str]:
     )
 
 
+def title_of(file: str, rows: Sequence[Label]) -> list[str]:
+    """What was done in a recording, as far as is known."""
+    if exercises := exercises_in(rows):
+        return exercises
+    other = any(row.exercise == OTHER for row in rows)
+    return ["other movement" if other else names_for(file, rows)[1]]
+
+
 def _summary(file: str, rows: Sequence[Label]) -> dict[str, Any]:
     return {
         "file": file,
+        "title": title_of(file, rows),
+        "other": any(row.exercise == OTHER for row in rows),
         "exercises": exercises_in(rows),
         "repetitions": sum(row.reps or 0 for row in rows if row.exercise != IGNORE),
         "suggestions": sum(map(is_suggestion, rows)),

@@ -5,23 +5,27 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from kinerep.data.label import OTHER
+from kinerep.model.events import SURE
+from kinerep.studio.folder import Place
 
 _MOST_VERDICTS = 100
 
 
 @dataclass(frozen=True)
 class Feedback:
-    """The latest set. A verdict is None where the model judges no technique.
+    """The latest set. A verdict is None where the model judges no technique, or is not sure.
 
     ``recognised`` is what is being done now, which is all that a model that does not count says.
     """
 
     subject: str | None
     prescribed: str | None
+    place: Place = "clinic"
     exercise: str | None = None
     count: int = 0
     verdicts: tuple[str | None, ...] = ()
     finished: bool = False
+    familiar: bool = True
     recognised: str | None = None
 
     def after(self, event: Mapping[str, Any]) -> Self:
@@ -32,11 +36,13 @@ class Feedback:
             return self
         verdicts = () if event["type"] == "set_start" or self.finished else self.verdicts
         if event["type"] == "repetition":
-            verdicts = (*verdicts, event["technique"])[-_MOST_VERDICTS:]
+            sure = event.get("technique_confidence", 1) >= SURE
+            verdicts = (*verdicts, event["technique"] if sure else None)[-_MOST_VERDICTS:]
         return replace(
             self,
             exercise=event["exercise"],
             count=event.get("count", 0),
             verdicts=verdicts,
+            familiar=event.get("familiar", True),
             finished=event["type"] == "set_end",
         )

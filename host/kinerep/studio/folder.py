@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, Literal
 
 from kinerep.data.datasets.dataset import Entry, load_entry
 from kinerep.data.label import Label
@@ -18,6 +18,8 @@ from kinerep.data.tables.cells import name_key
 from kinerep.errors import KinerepError
 
 OWN = "_studio"
+
+Place = Literal["home", "clinic"]
 
 _PLAIN = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)$)[^\W_][\w-]{0,59}")
 
@@ -85,8 +87,14 @@ class Folder:
         """A person's model, or the general one."""
         return self._personal(subject, "model.kr") if subject else self.inside(OWN, "general.kr")
 
-    def logs(self, subject: str) -> Path:
-        return self._personal(subject, "logs")
+    def earlier_models(self, subject: str | None) -> Path:
+        """The hashes of the models that training has replaced, which a board may still hold."""
+        return self.inside(self.model(subject).with_suffix(".earlier"))
+
+    def logs(self, subject: str, place: Place = "home", aside: bool = False) -> Path:
+        """A folder for each place, so that `kinerep report` can be given what the studio shows."""
+        name = {"home": "logs", "clinic": "clinic"}[place]
+        return self._personal(subject, f"aside/{name}" if aside else name)
 
     def prescription(self, subject: str) -> Path:
         return self._personal(subject, "prescription.csv")

@@ -1,16 +1,19 @@
 """The models that are stored in the dataset's folder, and how they do."""
 
 from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
+from kinerep.atomic import write_atomically
 from kinerep.data.label import CORRECT, OTHER
 from kinerep.data.recording import UNNAMED_SENSOR, Recording
 from kinerep.errors import KinerepError
 from kinerep.model.file import load_model
 from kinerep.model.model import Model
-from kinerep.studio.catalogue import all_rows
+from kinerep.studio.catalogue import people_in
 from kinerep.studio.figures import figures_of
-from kinerep.studio.folder import Folder
+from kinerep.studio.folder import Folder, stamp
 
 
 def exercises_of(labels: Sequence[str]) -> list[str]:
@@ -31,9 +34,43 @@ def stored_model(folder: Folder, subject: str | None) -> Model | None:
     return load_model(path) if path.exists() else None
 
 
-def model_for(folder: Folder, subject: str) -> Model | None:
+def model_for(folder: Folder, subject: str | None) -> Model | None:
     """The person's own model, or else the general one, if there is either."""
     return stored_model(folder, subject) or stored_model(folder, None)
+
+
+def store(folder: Folder, subject: str | None, model: Model) -> None:
+    path = folder.model(subject)
+    if replaced := _hash_in(path, stamp(path)):
+        hashes = dict.fromkeys([*_earlier(folder, subject), replaced])
+        write_atomically(folder.earlier_models(subject), "\n".join(hashes) + "\n")
+    model.save(path)
+
+
+def owner_of(folder: Folder, model_hash: str | None, wearer: str | None) -> dict[str, Any] | None:
+    """Whose model has this hash, if it is known here. The general model has no ``subject``.
+
+    Two people can have the same model, and it is then the ``wearer``'s.
+    """
+    for subject in [wearer, None, *people_in(folder)] if model_hash else ():
+        path = folder.model(subject)
+        latest = _hash_in(path, stamp(path)) == model_hash
+        if latest or model_hash in _earlier(folder, subject):
+            return {"subject": subject, "latest": latest}
+    return None
+
+
+def _earlier(folder: Folder, subject: str | None) -> list[str]:
+    path = folder.earlier_models(subject)
+    return path.read_text("ascii", "replace").split() if path.exists() else []
+
+
+@lru_cache(maxsize=4096)
+def _hash_in(path: Path, version: object) -> str | None:
+    try:
+        return f"{load_model(path).hash:08x}"
+    except KinerepError:
+        return None
 
 
 def stored_models(folder: Folder) -> dict[str, Any]:
@@ -44,7 +81,7 @@ def stored_models(folder: Folder) -> dict[str, Any]:
             return {"subject": subject, "problem": folder.shortened(str(error))}
         return describe(folder, subject, model) if model else None
 
-    people = dict.fromkeys(row.subject for row in all_rows(folder))
+    people = people_in(folder)
     return {"general": described(None), "personal": list(filter(None, map(described, people)))}
 
 
@@ -58,5 +95,5 @@ def describe(folder: Folder, subject: str | None, model: Model) -> dict[str, Any
         "faults": [name for name in model.techniques if name != CORRECT],
         "sensors": [name for name in model.sensors if name != UNNAMED_SENSOR],
         "people": [] if subject else model.settings.get("subjects", []),
-        **figures_of(model.evaluation),
+        **figures_of(model),
     }

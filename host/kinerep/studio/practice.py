@@ -24,3 +24,15 @@ def practice_session() -> Recording:
     gravity = np.column_stack([np.sin(angle), 0.12 * np.sin(angle) - 0.1, np.cos(angle)])
     acceleration = (gravity + random.normal(0, 0.008, gravity.shape)).astype(np.float32)
     return Recording("practice session", RATE_HZ, (UNNAMED_SENSOR,), acceleration[:, None])
+
+
+def practice_walk() -> Recording:
+    """The same shin through a minute of other movement: walking at a changing pace, with stops."""
+    random = np.random.default_rng(1)
+    time = np.arange(int(62 * RATE_HZ)) / RATE_HZ
+    phase = 2 * np.pi * np.cumsum(0.9 + 0.2 * np.sin(time / 4)) / RATE_HZ
+    moving = np.clip(2 + 3 * np.sin(time / 2.5), 0, 1)
+    angle, jolt = moving * 0.45 * np.sin(phase), moving * 0.35 * np.sin(2 * phase) ** 3
+    felt = np.column_stack([np.sin(angle) + jolt, 0.4 * jolt - 0.1, np.cos(angle) + jolt])
+    acceleration = (felt + random.normal(0, 0.02, felt.shape)).astype(np.float32)
+    return Recording("practice walk", RATE_HZ, (UNNAMED_SENSOR,), acceleration[:, None])

@@ -8,9 +8,9 @@ from flask import Blueprint, Response, request, send_file
 from pydantic import BaseModel, TypeAdapter
 
 from kinerep.errors import KinerepError
-from kinerep.studio import catalogue, models, reports, signals, spans, training, videos
+from kinerep.studio import catalogue, models, reports, sessions, signals, spans, training, videos
 from kinerep.studio.board import Board
-from kinerep.studio.folder import Folder
+from kinerep.studio.folder import Folder, Place
 from kinerep.studio.guards import DOCUMENT_POLICY
 from kinerep.studio.suggestions import suggested_spans
 
@@ -22,6 +22,7 @@ class _Edit(BaseModel):
     revision: str
     subject: str
     spans: list[spans.EditedSpan]
+    replacing: bool = False
 
 
 class _Training(BaseModel):
@@ -35,11 +36,19 @@ class _Order(BaseModel):
     replay: str | None = None
     subject: str | None = None
     exercise: str | None = None
+    place: Place = "clinic"
+    sensors: dict[str, str] = {}
 
 
 class _Prescribing(BaseModel):
     revision: str
     items: list[dict[str, str | float | None]]
+
+
+class _Move(BaseModel):
+    id: str
+    source: sessions.Shelf
+    target: sessions.Shelf
 
 
 class _Report(BaseModel):
@@ -53,7 +62,7 @@ def api(folder: Folder, board: Board) -> Blueprint:
     routes = Blueprint("api", __name__)
     _recording_routes(routes, folder)
     _board_routes(routes, folder, board)
-    _adherence_routes(routes, folder)
+    _adherence_routes(routes, folder, board)
     return routes
 
 
@@ -84,6 +93,7 @@ def _recording_routes(routes: Blueprint, folder: Folder) -> None:
             "file": file,
             "subject": subject,
             "exercise": exercise,
+            "title": catalogue.title_of(file, rows),
             "duration": recording.duration_s,
             "rate": recording.rate_hz,
             "sensors": recording.sensors,
@@ -101,6 +111,8 @@ def _recording_routes(routes: Blueprint, folder: Folder) -> None:
         file, edit = request.args["file"], _Edit.model_validate(request.json)
         duration = signals.open_recording(folder, file)[0].duration_s
         subject = signals.required(edit.subject, "person")
+        if edit.replacing:
+            spans.keep_a_copy(folder)
         revision = spans.save_spans(folder, file, subject, edit.spans, duration, edit.revision)
         return {"revision": revision}
 
@@ -155,9 +167,11 @@ def _board_routes(routes: Blueprint, folder: Folder, board: Board) -> None:
             case "disconnect":
                 board.close()
             case "record":
-                board.record(order.subject or "", order.exercise or "")
+                board.record(order.subject or "", order.exercise or "", order.sensors)
             case "monitor":
-                board.monitor(order.subject or None, order.exercise or None)
+                board.monitor(order.subject or None, order.exercise or None, order.place)
+            case "sync":
+                return board.sync(order.subject or "") | board.state()
             case "stop":
                 board.stop()
             case "push":
@@ -167,7 +181,7 @@ def _board_routes(routes: Blueprint, folder: Folder, board: Board) -> None:
         return board.state()
 
 
-def _adherence_routes(routes: Blueprint, folder: Folder) -> None:
+def _adherence_routes(routes: Blueprint, folder: Folder, board: Board) -> None:
     @routes.get("/report")
     def report() -> Response | _Json:
         from kinerep.reports.adherence.documents import report_csv, report_html
@@ -185,7 +199,26 @@ def _adherence_routes(routes: Blueprint, folder: Folder) -> None:
     @routes.post("/logs")
     def add_log() -> _Json:
         saved_s = request.form.get("modified", 0.0, float) / 1000
-        return {"file": reports.add_log(folder, request.args["subject"], *_upload("log"), saved_s)}
+        return sessions.add_log(folder, request.args["subject"], *_upload("log"), saved_s)
+
+    @routes.get("/silences")
+    def silences() -> _Json:
+        return {"people": reports.silences(folder)}
+
+    @routes.get("/sessions")
+    def list_sessions() -> _Json:
+        subject = request.args["subject"]
+        unlearned = reports.unlearned(folder, subject)
+        return {"sessions": sessions.listed(folder, subject), "unlearned": unlearned}
+
+    @routes.post("/sessions")
+    def move_session() -> _Json:
+        order = _Move.model_validate(request.json)
+        if order.target.subject not in catalogue.people_in(folder):
+            raise KinerepError(f"There is nobody called {order.target.subject} in this dataset.")
+        with board.not_logging():
+            sessions.move(folder, order.id, order.source, order.target)
+        return {}
 
     @routes.get("/prescription")
     def prescription() -> _Json:

@@ -3,7 +3,7 @@
 import logging
 import os
 import socket
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 
 from waitress import create_server
@@ -19,11 +19,14 @@ USUAL_PORT = 8470
 
 
 def serve(
-    folder: Folder, listen: int | None, serial_port: str | None, on_ready: Callable[[str], object]
+    folder: Folder,
+    listen: int | None,
+    serial_ports: Sequence[str],
+    on_ready: Callable[[str], object],
 ) -> None:
     """Run until Ctrl-C. ``on_ready`` is given the page's address."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    with _listening(listen) as listener, closing(Board(folder, serial_port)) as board:
+    with _listening(listen) as listener, closing(Board(folder, serial_ports)) as board:
         server = create_server(
             create_app(folder, board),
             sockets=[listener],

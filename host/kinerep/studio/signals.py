@@ -7,7 +7,7 @@ from typing import IO
 import numpy as np
 
 from kinerep.data.datasets.labels import append_labels, editing_labels
-from kinerep.data.label import IGNORE, Label
+from kinerep.data.label import IGNORE, OTHER, Label
 from kinerep.data.layout import find_recordings
 from kinerep.data.recording import Recording
 from kinerep.data.tables.cells import name_key, tidy_name
@@ -66,6 +66,8 @@ def required(name: str, role: str) -> str:
 
 
 def _placeholder(file: str, subject: str, exercise: str, cells: Mapping[str, str]) -> Label:
+    if name_key(exercise) == OTHER:  # Everyday movement needs no labelling.
+        return Label(file, tidy_name(subject), OTHER, extra=dict(cells))
     hint = {EXERCISE: tidy_name(exercise)} if tidy_name(exercise) else {}
     return Label(file, tidy_name(subject), IGNORE, extra={**cells, **hint})
 

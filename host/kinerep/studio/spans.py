@@ -7,15 +7,18 @@ learns from it until it is accepted. A recording with no spans is one ``?`` row.
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 from pydantic import BaseModel, Field
 
+from kinerep.atomic import write_atomically
 from kinerep.data.datasets.label_sheet import NOTHING
 from kinerep.data.datasets.labels import editing_labels
 from kinerep.data.label import IGNORE, Label
+from kinerep.data.layout import labels_path
 from kinerep.data.tables.cells import name_key, number, tidy_name
 from kinerep.errors import KinerepError
-from kinerep.studio.folder import ConflictError, Folder, fingerprint
+from kinerep.studio.folder import OWN, ConflictError, Folder, fingerprint, unused
 
 EXERCISE, TECHNIQUE, CERTAINTY = "suggested_exercise", "suggested_technique", "certainty"
 
@@ -117,6 +120,13 @@ def save_spans(
         new = [_row(blank, span, duration_s) for span in spans] or [blank]
         rows[place:place] = new
     return revision(new)
+
+
+def keep_a_copy(folder: Folder) -> None:
+    """Of ``labels.csv``, before the user's version replaces someone else's."""
+    name = f"labels_{datetime.now():%Y-%m-%d_%H%M%S}.csv"
+    content = folder.inside(labels_path(folder.root)).read_bytes()
+    write_atomically(unused(folder.inside(OWN, "replaced"), name), content)
 
 
 def _row(blank: Label, span: EditedSpan, duration_s: float) -> Label:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from kinerep.data.datasets.dataset import Dataset
@@ -14,12 +15,14 @@ from kinerep.data.tables.cells import name_key
 from kinerep.errors import KinerepError
 from kinerep.model.model import Model
 from kinerep.studio.catalogue import all_rows
+from kinerep.studio.figures import evidence_in
 from kinerep.studio.folder import Folder
-from kinerep.studio.models import describe, serves, stored_model
+from kinerep.studio.models import describe, serves, store, stored_model
 from kinerep.studio.signals import liveliest_sensor
 from kinerep.studio.spans import is_suggestion
 from kinerep.training.personal.personalize import personalize
 from kinerep.training.train import train
+from kinerep.training.validation import without_warnings
 
 _logger = logging.getLogger(__name__)
 _training = threading.Lock()
@@ -34,7 +37,7 @@ def train_model(
         raise KinerepError("Nobody is ticked. Choose whose labels to pool.")
     with _training, _warnings() as warnings:
         dataset = labelled_dataset(folder, people)
-        if not dataset.entries:
+        if not dataset.exercises:
             raise KinerepError(
                 f"No label of {', '.join(people)} is accepted yet, and nothing learns from a "
                 "suggestion. Select a set and press Enter to accept it."
@@ -51,11 +54,13 @@ def train_model(
                 ", ".join(base.sensors),
             )
             base = None
-        if subject:
-            model = personalize(base, dataset, sensors=None if base else sensors)
-        else:
-            model = train(dataset, sensors=sensors)
-        model.save(folder.model(subject))
+        learn = partial(personalize, base, sensors=None if base else sensors)
+        model = learn(dataset) if subject else train(dataset, sensors=sensors)
+        counts = subject and model.counter
+        with without_warnings():
+            evidence = evidence_in(dataset, partial(learn, validate=False) if counts else None)
+        model = replace(model, evaluation={**model.evaluation, "evidence": evidence})
+        store(folder, subject, model)
     remarks = [folder.shortened(warning) for warning in dict.fromkeys(warnings)]
     return {**describe(folder, subject, model), "worn": worn, "warnings": remarks}
 

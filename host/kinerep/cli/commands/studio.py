@@ -13,13 +13,15 @@ from kinerep.cli.reading import reading_options
     metavar="PORT",
     help="Port on 127.0.0.1; 0 for any free one. By default 8470, if that is free.",
 )
-@click.option("--port", help="A serial port or pyserial URL to offer besides those that are found.")
+@click.option(
+    "--port", multiple=True, help="A port or URL to offer besides those found. Repeat it for more."
+)
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 @reading_options
 def command(
     dataset: Path,
     listen: int | None,
-    port: str | None,
+    port: tuple[str, ...],
     no_browser: bool,
     rate: float | None,
     units: str | None,

@@ -1,4 +1,9 @@
-// Calls to the studio's server. A failure is an Error with a message fit to show and a `status`.
+// Calls to the studio's server. A failure is a Refusal.
+
+// Something that could not be done, with a message fit to show and perhaps an HTTP `status`.
+export class Refusal extends Error {}
+
+export const CONFLICT = 409;
 
 export function address(route, query = {}) {
   const given = Object.entries(query).filter(([, value]) => value != null);
@@ -15,11 +20,11 @@ export async function request(method, route, query, body) {
   try {
     response = await fetch(address(route, query), options);
   } catch {
-    throw new Error("The studio is not answering. Start it again with: kinerep studio DATASET");
+    throw new Refusal("The studio is not answering. Start it again with: kinerep studio DATASET");
   }
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({ error: response.statusText }));
-  throw Object.assign(new Error(error), { status: response.status });
+  throw Object.assign(new Refusal(error), { status: response.status });
 }
 
 const json = (method) => async (route, query, body) =>

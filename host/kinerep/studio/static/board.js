@@ -1,5 +1,6 @@
 // The page's copy of the board's state, kept fresh by polling.
 import { get, post } from "./api.js";
+import { capital, modelName } from "./format.js";
 
 const BUSY_POLL_MS = 100;
 const IDLE_POLL_MS = 2000;
@@ -9,6 +10,11 @@ export const board = { name: null, activity: null };
 const changes = new EventTarget();
 let timer;
 let asked = 0;
+
+export function heldModel() {
+  if (!board.model_hash) return "No model";
+  return board.model?.subject ? modelName(board.model) : capital(modelName(board.model));
+}
 
 export function watchBoard(listener, signal) {
   changes.addEventListener("change", listener, { signal });

@@ -14,3 +14,21 @@ export const counted = (count, one, many = `${one}s`) =>
   `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 
 export const spoken = (label) => label.replaceAll("_", " ");
+
+export const capital = (text) => text.replace(/^./u, (letter) => letter.toUpperCase());
+
+export function listed(names, most = 3) {
+  const more = names.length > most ? ` and ${names.length - most} more` : "";
+  return names.slice(0, most).map(spoken).join(", ") + more;
+}
+
+// `owner` is {subject, latest}, or null for a model that is not in this dataset.
+export function modelName(owner) {
+  if (!owner) return "a model from elsewhere";
+  const age = owner.latest ? "" : "earlier ";
+  return owner.subject ? `${owner.subject}’s ${age}model` : `the ${age}general model`;
+}
+
+export const isAnothers = (owner, subject) => Boolean(owner?.subject) && owner.subject !== subject;
+
+export const PLACES = [["clinic", "In the clinic"], ["home", "At home"]];

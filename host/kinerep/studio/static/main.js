@@ -1,7 +1,7 @@
 // Shows the page that the address names. A page is `async (root, parameters, signal)`, and the
 // signal aborts when the user leaves it.
-import { get } from "./api.js";
-import { board, watchBoard } from "./board.js";
+import { get, Refusal } from "./api.js";
+import { board, heldModel, watchBoard } from "./board.js";
 import { h } from "./dom.js";
 import { editorPage } from "./editor/page.js";
 import { adherencePage } from "./pages/adherence.js";
@@ -9,8 +9,10 @@ import { livePage } from "./pages/live.js";
 import { modelsPage } from "./pages/models.js";
 import { peoplePage } from "./pages/people.js";
 import { recordPage } from "./pages/record.js";
+import { sessionsPage } from "./pages/sessions.js";
 import { chooseBoard } from "./parts/connect.js";
 import { emptyState, toast, waiting } from "./parts/messages.js";
+import { mayLeave } from "./unsaved.js";
 
 const PAGES = {
   people: peoplePage,
@@ -19,17 +21,25 @@ const PAGES = {
   models: modelsPage,
   live: livePage,
   adherence: adherencePage,
+  sessions: sessionsPage,
 };
 
 let visit = new AbortController();
+let shownHash = location.hash;
+
+async function navigate() {
+  if (await mayLeave()) return show();
+  history.replaceState(null, "", shownHash || "#");
+}
 
 async function show() {
+  shownHash = location.hash;
   visit.abort();
   visit = new AbortController();
   const { signal } = visit;
   const [path, query] = location.hash.slice(2).split("?");
   const name = Object.hasOwn(PAGES, path) ? path : "people";
-  const tab = `#/${name === "recording" ? "people" : name}`;
+  const tab = `#/${{ recording: "people", sessions: "adherence" }[name] ?? name}`;
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.hash === tab ? "page" : null;
   }
@@ -55,10 +65,15 @@ const chip = document.querySelector("#board");
 chip.onclick = () => chooseBoard();
 watchBoard(() => {
   const doing = { recording: " · recording", monitoring: " · live" }[board.activity] ?? "";
-  chip.textContent = board.name ? board.name + doing : "Connect a board";
+  chip.textContent = board.name ? `${heldModel()}${doing} · ${board.name}` : "Connect a board";
+  chip.title = chip.textContent;
   chip.dataset.state = board.name ? (board.activity ?? "idle") : "none";
 });
 
-addEventListener("unhandledrejection", (event) => toast(event.reason.message, "bad"));
-addEventListener("hashchange", show);
+addEventListener("unhandledrejection", (event) => {
+  if (!(event.reason instanceof Refusal)) return toast(`The page failed: ${event.reason?.message}`, "bad");
+  event.preventDefault();
+  toast(event.reason.message, "bad");
+});
+addEventListener("hashchange", navigate);
 show();

@@ -40,8 +40,8 @@ export function labelPanel(state, actions) {
         })),
         button("New fault…", "N", { onclick: actions.newFault }),
         button("Exercise…", "E", { onclick: actions.describe }),
-        suggested && button("Accept", "Enter", { class: "primary wide", onclick: actions.accept }),
-        uncut && button("Cut into repetitions", "C", { class: "wide", onclick: actions.cut })));
+        suggested && button("Accept", "Enter", { class: "primary", onclick: actions.accept }),
+        uncut && button("Cut into repetitions", "C", { onclick: actions.cut })));
   }
 
   state.on(["spans", "selection"], draw);

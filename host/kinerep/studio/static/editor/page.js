@@ -1,7 +1,7 @@
 // The page on which one recording is cut into repetitions and labelled.
 import { get, request } from "../api.js";
 import { fill, h } from "../dom.js";
-import { clock } from "../format.js";
+import { clock, counted, listed } from "../format.js";
 import { axisLegend } from "../parts/canvas.js";
 import { ask, busy, nameField, select } from "../parts/forms.js";
 import { notice } from "../parts/messages.js";
@@ -26,21 +26,23 @@ export async function editorPage(root, { file, dataset }, signal) {
     ...editorActions(state),
     train: async () => (await saver.save()) && trainDialog(recording.subject),
   };
-  const problems = h("div", null, recording.warnings.length > 0 && notice("warn", recording.warnings.join(" ")));
+  const problems = h("div", null, recording.warnings.length > 0 && h("details", { class: "remarks" },
+    h("summary", null, `${counted(recording.warnings.length, "warning")} about this file`),
+    notice("warn", recording.warnings.join("\n"))));
 
   fill(root,
     h("div", { class: "heading" },
       h("div", null,
-        h("h1", null, file),
-        h("p", null, personButton(state, dataset),
-          ` · ${clock(recording.duration)} · ${Number(recording.rate.toFixed(1))} Hz`)),
+        h("h1", null, personButton(state, dataset), ` · ${listed(recording.title, 2)}`),
+        h("p", null, `${clock(recording.duration)} · ${Number(recording.rate.toFixed(1))} Hz · ${file}`)),
       h("div", { class: "row" }, saver.status, sensorChoice(state),
-        h("button", { onclick: showKeys }, "Keys"),
+        h("button", { class: "show-keys", onclick: showKeys }, "Keys"),
         h("button", { class: "primary", onclick: actions.train }, "Train personal model"))),
     saver.banner,
     problems,
-    h("section", { class: "card timeline" }, toolbar(state, actions), timeline(state)),
-    h("div", { class: "panels" }, setList(state, actions), labelPanel(state, actions), videoPanel(state)));
+    h("div", { class: "workbench" },
+      h("section", { class: "card timeline" }, toolbar(state, actions), timeline(state)),
+      setList(state, actions), labelPanel(state, actions), videoPanel(state)));
   // A clicked button must not keep the focus, or Enter would press it again.
   root.addEventListener("mousedown", (event) => {
     if (!event.target.closest("button")) return;
@@ -76,9 +78,10 @@ function personButton(state, dataset) {
       nameField("Person", { name: "subject", value: recording.subject, required: true },
         dataset.people.map(({ name }) => name)), "Save");
     if (!values?.subject.trim()) return;
-    button.textContent = recording.subject = values.subject.trim();
+    recording.subject = values.subject.trim();
     state.announce("edit");
   };
+  state.on(["edit"], () => (button.textContent = recording.subject));
   return button;
 }
 

@@ -1,6 +1,6 @@
 // The sets as a list, with one chip for each repetition.
 import { fill, h } from "../dom.js";
-import { clock, counted } from "../format.js";
+import { clock, counted, spoken } from "../format.js";
 import { one } from "./spans.js";
 
 export function setList(state, actions) {
@@ -28,7 +28,7 @@ export function setList(state, actions) {
     const whole = reps === 0 ? "hold" : reps === null ? "not counted" : counted(reps, "repetition");
     return h("div", { class: "set" },
       h("button", { class: "set-name", tabindex: -1, onclick: () => state.select(set) },
-        h("b", null, exercise),
+        h("b", null, spoken(exercise)),
         h("small", null, `${clock(start)} – ${clock(state.spans[set.last].end)}`)),
       h("div", { class: "chips" }, reps === 1
         ? Array.from({ length }, (_, offset) => chip(set.first + offset, String(offset + 1)))

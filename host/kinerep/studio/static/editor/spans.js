@@ -168,3 +168,18 @@ export function nextSuggestion(spans, after = -1) {
   while (last < set.last && spans[last + 1].suggested) last++;
   return { first, last };
 }
+
+// The edits that made `mine` from `base`, made to `theirs`. Null if both changed the same stretch.
+export function combine(base, mine, theirs) {
+  const key = ({ start, end, exercise, reps, technique, suggested, subject, extra }) => JSON.stringify(
+    [round(start), round(end), exercise, reps, technique, suggested, subject, Object.entries(extra ?? {}).sort()]);
+  const without = (spans, others) => {
+    const keys = new Set(others.map(key));
+    return spans.filter((span) => !keys.has(key(span)));
+  };
+  const touched = (spans) => [...without(spans, base), ...without(base, spans)];
+  const [ours, others] = [touched(mine), touched(theirs)];
+  const overlap = (a, b) => a.start < b.end - TOUCHING_S && b.start < a.end - TOUCHING_S;
+  if (ours.some((a) => others.some((b) => overlap(a, b)))) return null;
+  return sorted([...without(theirs, without(base, mine)), ...without(mine, base)]);
+}

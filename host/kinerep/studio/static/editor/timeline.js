@@ -130,7 +130,8 @@ function drawOverview(state, pen, width, height) {
   const { duration } = state.recording;
   pen.globalAlpha = 0.45;
   if (state.wave) {
-    drawWaveform(pen, state.wave, { start: 0, end: duration }, { top: 2, width, height: height - 8 });
+    const all = { start: 0, end: duration };
+    drawWaveform(pen, fitted(state.wave, all), all, { top: 2, width, height: height - 8 });
   }
   for (const { start, end, technique, suggested } of state.spans) {
     pen.globalAlpha = suggested ? 0.3 : 1;

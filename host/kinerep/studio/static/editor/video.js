@@ -7,7 +7,7 @@ import { notice, waiting } from "../parts/messages.js";
 export function videoPanel(state) {
   const { recording } = state;
   const { file } = recording;
-  const panel = h("section", { class: "card video" });
+  const panel = h("section", { class: "card video", title: "With a video, choosing a repetition plays it." });
   let player = null;
   let stopAt = Infinity;
 
@@ -45,9 +45,7 @@ export function videoPanel(state) {
   function draw() {
     const choose = (text) => fileButton(text, { accept: "video/*" }, attach);
     if (!recording.video) {
-      return fill(panel, h("header", null, h("h2", null, "Video")),
-        h("div", { class: "hint" },
-          h("p", null, "With a video, choosing a repetition plays it."), choose("Attach a video")));
+      return fill(panel, choose("Attach a video"));
     }
     player = h("video", {
       src: address("video", { file, name: recording.video.file }),

@@ -1,9 +1,10 @@
 // One person's adherence report, with the logs and the prescription that it is made from.
-import { address, formData, get, post, put } from "../api.js";
+import { address, CONFLICT, formData, get, post, put } from "../api.js";
 import { fill, go, h, link } from "../dom.js";
-import { counted } from "../format.js";
+import { counted, isAnothers } from "../format.js";
 import { ask, field, fileButton, select } from "../parts/forms.js";
 import { emptyState, heading, notice, waiting } from "../parts/messages.js";
+import { syncButton } from "../parts/sync.js";
 
 const COLUMNS = [
   ["exercise", "Exercise"], ["sets", "Sets a day"], ["repetitions", "Repetitions"],
@@ -18,36 +19,52 @@ export async function adherencePage(root, { dataset, subject, first = "", last =
       h("a", { class: "button primary", href: link("people") }, "Go to people")));
   }
   subject ??= (dataset.people.find((person) => person.logs) ?? dataset.people[0]).name;
-  const logs = dataset.people.find(({ name }) => name === subject)?.logs ?? 0;
+  const { sessions, unlearned } = await get("sessions", { subject });
+  const home = sessions.filter(({ place, aside }) => place === "home" && !aside);
+  const misjudged = home.filter(({ model }) => isAnothers(model, subject)).length;
+  const logs = home.length;
   const period = { subject, first: first || null, last: last || null };
   const reload = () => go("adherence", { subject, first, last });
   async function choosePeriod() {
     const days = await ask("Period", [
       field("From", h("input", { type: "date", name: "first", value: first }), "Empty for the first day logged."),
-      field("To", h("input", { type: "date", name: "last", value: last }),
-        "Empty for the last day logged. Choose today to see whether someone has stopped."),
+      field("To", h("input", { type: "date", name: "last", value: last }), "Empty for today."),
     ], "Show");
     if (days) go("adherence", { subject, ...days });
   }
   const addLogs = () => fileButton("Add logs", { multiple: true, accept: ".jsonl,.json,.log" }, async (files) => {
-    try {
-      for (const log of files) await post("logs", { subject }, formData({ log, modified: log.lastModified }));
-    } finally {
-      reload();
+    const [refusals, elsewhere] = [[], []];
+    for (const log of files) {
+      await post("logs", { subject }, formData({ log, modified: log.lastModified }))
+        .then((added) => elsewhere.push(...added.elsewhere), (error) => refusals.push(error.message));
+    }
+    await adherencePage(root, { dataset, subject, first, last });
+    const tell = (...parts) => root.querySelector(".heading").after(notice(...parts));
+    if (refusals.length) tell("bad", `Not added. ${refusals.join("\n")}`);
+    for (const [whose, own] of Map.groupBy(elsewhere, (shelf) => shelf.subject)) {
+      const where = whose === subject ? "set aside or filed as done in the clinic" : `filed under ${whose}`;
+      tell("warn", `Left out of this report: ${counted(own.length, "session")} already ${where}.`,
+        h("a", { class: "button", href: link("sessions", { subject: whose }) }, "Review"));
     }
   });
   const download = (format, text) =>
     h("a", { class: "button", href: address("report", { ...period, format }), download: `${subject} adherence.${format}` }, text);
-  const body = h("div", { class: "report" }, logs ? waiting("Making the report…") : emptyState(`No sessions of ${subject} yet`,
-    "Sessions on the Live page are logged here. For exercise done at home, add the files from " +
-    "kinerep monitor --log or kinerep run --json.", addLogs()));
+  const body = h("div", { class: "report" }, logs ? waiting("Making the report…") : emptyState(`No sessions of ${subject} at home yet`,
+    "When the board comes back, sync it. You can also add log files. What is done in the clinic is not part of this report.",
+    syncButton(dataset, subject, { class: "primary" }), addLogs()));
 
   fill(root,
-    heading("Adherence", `What was done at home${logs ? `, from ${counted(logs, "log")}` : ""}.`,
+    heading("Adherence", `What was done at home${logs ? `, from ${counted(logs, "session")}` : ""}.`,
       select({ "aria-label": "Person", onchange: ({ target }) => go("adherence", { subject: target.value }) }, names, subject),
-      h("button", { onclick: async () => (await prescribe(subject, dataset.exercises)) && reload() }, "Prescription"),
-      logs > 0 && [h("button", { onclick: choosePeriod }, "Period"), addLogs(),
-        download("csv", "CSV"), download("html", "Printable HTML")]),
+      h("button", { onclick: async () => (await prescribe(subject, dataset)) && reload() }, "Prescription"),
+      sessions.length > 0 && h("a", { class: "button", href: link("sessions", { subject }) }, "Sessions"),
+      logs > 0 && [syncButton(dataset, subject), addLogs(), h("button", { onclick: choosePeriod }, "Period"),
+        download("csv", "CSV"), download("html", "Printable")]),
+    unlearned.length > 0 && notice("warn",
+      `The model has not learned ${unlearned.join(" or ")}, so that will show as not done. Record it, and train again.`,
+      h("a", { class: "button", href: link("record", { subject }) }, "Record")),
+    misjudged > 0 && notice("warn", `Someone else’s model judged ${counted(misjudged, "session")} in this report.`,
+      h("a", { class: "button", href: link("sessions", { subject }) }, "Review")),
     body);
   if (!logs) return;
   try {
@@ -60,25 +77,34 @@ export async function adherencePage(root, { dataset, subject, first = "", last =
   }
 }
 
-async function prescribe(subject, exercises) {
-  const { items, revision } = await get("prescription", { subject });
+async function prescribe(subject, dataset) {
+  const recordings = dataset.people.find(({ name }) => name === subject)?.recordings ?? [];
+  const exercises = [...new Set(recordings.flatMap((recording) => recording.exercises))];
+  let { items, revision } = await get("prescription", { subject });
   const rows = h("tbody");
   const addRow = (item) => {
     const row = h("tr", null,
-      COLUMNS.map(([name, label]) => h("td", null, h("input", { value: item[name], "aria-label": label,
-        ...(TEXT_COLUMNS[name] ?? { type: "number", min: 1 }) }))),
+      COLUMNS.map(([name, label]) => h("td", { "data-label": label }, h("input", { value: item[name], "aria-label": label,
+        required: name === "exercise", ...(TEXT_COLUMNS[name] ?? { type: "number", min: 1 }) }))),
       h("td", null, h("button", { type: "button", class: "text", "aria-label": "Remove", onclick: () => row.remove() }, "✕")));
     rows.append(row);
   };
   const usual = { sets: 3, repetitions: 10, days_per_week: 5 };
-  (items.length ? items : [usual]).forEach(addRow);
+  (items.length ? items : [{ ...usual, exercise: exercises.length === 1 ? exercises[0] : "" }]).forEach(addRow);
+  const spelt = ({ exercise, sets, repetitions, hold_s: hold, days_per_week: days }) =>
+    `${exercise}, ${sets} × ${repetitions ?? `${hold} s`}, ${days} days a week`;
+  async function conflicted(error) {
+    if (error.status !== CONFLICT) throw error;
+    ({ items, revision } = await get("prescription", { subject }));
+    throw new Error(`${error.message} It now reads:\n${items.map(spelt).join("\n") || "nothing"}\nSave again to replace that with yours.`);
+  }
   const read = (row) => Object.fromEntries(
     [...row.querySelectorAll("input")].map((input, index) => [COLUMNS[index][0], input.value.trim() || null]));
   return ask(`Prescription for ${subject}`, [
     h("table", { class: "prescription" },
       h("thead", null, h("tr", null, COLUMNS.map(([, label]) => h("th", null, label)), h("th"))), rows),
-    h("datalist", { id: "prescribable" }, exercises.map((value) => h("option", { value }))),
+    h("datalist", { id: "prescribable" }, dataset.exercises.map((value) => h("option", { value }))),
     h("div", null, h("button", { type: "button", class: "text", onclick: () => addRow(usual) }, "+ Add an exercise")),
   ], "Save", () =>
-    put("prescription", { subject }, { revision, items: [...rows.children].map(read).filter((item) => item.exercise) }));
+    put("prescription", { subject }, { revision, items: [...rows.children].map(read) }).catch(conflicted));
 }

@@ -4,9 +4,9 @@ import { board, watchBoard } from "../board.js";
 import { fill, go, h, link } from "../dom.js";
 import { ask, busy } from "../parts/forms.js";
 import { emptyState, heading, notice, toast } from "../parts/messages.js";
-import { figuresTable, pushModel, trainDialog } from "../parts/training.js";
+import { figuresTable, otherMovementLink, pushModel, trainDialog } from "../parts/training.js";
 
-export async function modelsPage(root, { dataset }, signal) {
+export async function modelsPage(root, { dataset, train: asked }, signal) {
   const labelled = dataset.people
     .filter(({ recordings }) => recordings.some(({ exercises }) => exercises.length))
     .map(({ name }) => name);
@@ -17,7 +17,7 @@ export async function modelsPage(root, { dataset }, signal) {
       "Open a recording and label some repetitions. Five of each kind are enough for a personal model.",
       h("a", { class: "button primary", href: link("people") }, "Go to people")));
   }
-  const refresh = () => signal.aborted || go("models");
+  const refresh = () => signal.aborted || !location.hash.startsWith("#/models") || go("models");
   const trainFor = (subject) => trainDialog(subject).then(refresh);
 
   async function pool() {
@@ -40,7 +40,7 @@ export async function modelsPage(root, { dataset }, signal) {
       !model ? h("p", { class: "muted" }, absent) : model.problem ? notice("bad", model.problem) : details(model),
       h("div", { class: "row" },
         h("button", { class: model ? "" : "primary", onclick: train }, model ? "Train again" : "Train"),
-        model && !model.problem && push));
+        model && !model.problem && [push, otherMovementLink(model)]));
   }
 
   fill(root,
@@ -53,6 +53,11 @@ export async function modelsPage(root, { dataset }, signal) {
         h("header", null, h("h2", null, "No personal model yet")),
         untrained.map((name) => h("div", { class: "untrained" }, h("b", null, name),
           h("button", { class: "small", onclick: () => trainFor(name) }, "Train"))))));
+  const subject = labelled.find((name) => name.toLowerCase() === asked?.trim().toLowerCase());
+  if (subject) {
+    history.replaceState(null, "", link("models"));
+    trainFor(subject);
+  }
 }
 
 function details(model) {
@@ -60,9 +65,8 @@ function details(model) {
   return [
     h("dl", { class: "facts" },
       fact("Exercises", model.exercises), fact("Faults", model.faults), fact("Sensors", model.sensors),
-      fact("People", model.people),
-      fact("Size", [`${model.bytes.toLocaleString("en")} bytes to push`]),
-      fact("File", [model.file])),
+      fact("People", model.people)),
     figuresTable(model),
+    h("details", null, h("summary", null, "File"), `${model.file}, ${model.bytes.toLocaleString("en")} bytes to push`),
   ];
 }

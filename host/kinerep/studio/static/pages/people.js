@@ -1,13 +1,17 @@
 // People and their recordings.
-import { formData, post } from "../api.js";
+import { formData, get, post } from "../api.js";
 import { fill, go, h, link } from "../dom.js";
-import { counted } from "../format.js";
+import { capital, counted, listed } from "../format.js";
 import { ask, field, nameField, select } from "../parts/forms.js";
 import { emptyState, heading } from "../parts/messages.js";
+import { syncButton } from "../parts/sync.js";
 
-export function peoplePage(root, { dataset }) {
+const MOST_UNFOLDED = 8; // With more recordings than this, they would push people off the screen.
+
+export async function peoplePage(root, { dataset }) {
   const { people, unlisted } = dataset;
   const actions = [
+    people.length > 0 && syncButton(dataset),
     h("button", { onclick: () => importFile(dataset) }, "Import a file"),
     h("a", { class: "button primary", href: link("record") }, "Record"),
   ];
@@ -17,6 +21,8 @@ export function peoplePage(root, { dataset }) {
       "replays a practice session that you can label and train on.", actions));
   }
   const total = people.reduce((sum, person) => sum + person.recordings.length, unlisted.length);
+  const silences = (await get("silences")).people;
+  const byName = new Map(people.map((person) => [person.name, person]));
   fill(root,
     heading("People",
       `${dataset.name} · ${counted(people.length, "person", "people")} · ${counted(total, "recording")}`, actions),
@@ -24,51 +30,63 @@ export function peoplePage(root, { dataset }) {
       h("header", null, h("h2", null, "Not labelled yet"),
         h("span", { class: "muted" }, "In the folder, but not in labels.csv")),
       unlisted.map((file) => recordingRow({ file, exercises: [] }))),
-    people.map((person) => personCard(person, dataset)));
+    silences.filter(({ subject }) => byName.has(subject))
+      .map((silence) => personCard(byName.get(silence.subject), silence, dataset, total <= MOST_UNFOLDED)));
 }
 
-function personCard({ name, recordings, has_model: hasModel }, dataset) {
+function silenceBadge({ problem, prescribed, days_since_last: days, missed_since_last: missed, undated_since_last: undated }) {
+  const badge = (kind, text) => h("span", { class: `badge silence ${kind}`, title: problem }, text);
+  if (problem) return badge("bad", "A log or the prescription cannot be read");
+  if (days == null) return badge(prescribed ? "warn" : "", undated ? "Exercise at home, date unknown" : "No exercise at home yet");
+  const text = missed ? `No exercise logged for ${days} days` : `Last exercise ${["today", "yesterday"][days] ?? `${days} days ago`}`;
+  return badge(missed ? "bad" : "", text + (undated ? ", besides some with no date" : ""));
+}
+
+function personCard({ name, recordings, has_model: hasModel }, silence, dataset, open) {
+  const waiting = recordings.filter((each) => each.suggestions || !(each.exercises.length || each.other)).length;
   return h("section", { class: "card person" },
     h("header", null,
       h("div", { class: "row" },
         h("span", { class: "avatar", "aria-hidden": "true" }, [...name].slice(0, 2).join("")),
         h("h2", null, name),
+        silenceBadge(silence),
         hasModel && h("a", { class: "badge good", href: link("models") }, "Personal model")),
       h("div", { class: "row" },
         h("button", { class: "small", onclick: () => importFile(dataset, name) }, "Import"),
         h("a", { class: "button small", href: link("record", { subject: name }) }, "Record"),
+        h("a", { class: "button small", href: link("live", { subject: name }) }, "Live"),
         h("a", { class: "button small", href: link("adherence", { subject: name }) }, "Adherence"))),
-    recordings.map(recordingRow));
+    h("details", { open },
+      h("summary", null, counted(recordings.length, "recording"), waiting > 0 && `, ${waiting} to label`),
+      recordings.map(recordingRow)));
 }
 
-function recordingRow({ file, exercises, repetitions, suggestions }) {
+function recordingRow({ file, title, other, exercises, repetitions, suggestions }) {
   const [kind, text] = suggestions ? ["warn", `${suggestions} to review`]
-    : exercises.length ? ["", repetitions ? counted(repetitions, "repetition") : "Labelled"]
+    : exercises.length || other ? ["", repetitions ? counted(repetitions, "repetition") : "Labelled"]
     : ["warn", "To label"];
-  const more = exercises.length > 3 ? ` and ${exercises.length - 3} more` : "";
   return h("a", { class: "recording", href: link("recording", { file }) },
-    h("b", null, file),
-    h("span", { class: "muted" }, exercises.slice(0, 3).join(", ") + more),
+    h("b", null, title ? capital(listed(title)) : file),
+    h("span", { class: "muted" }, title && file),
     h("span", { class: `badge ${kind}` }, text));
 }
 
-function importFile({ people, exercises }, subject) {
+async function importFile({ people, exercises }, subject) {
   const reading = h("details", null, h("summary", null, "If the file does not say how to read it"),
     h("div", { class: "stack" },
       field("Rate in Hz (--rate)", h("input", { name: "rate", type: "number", step: "any", min: 0 })),
       field("Units (--units)", select({ name: "units" }, [["", "From the file"], "g", "mg", ["m/s2", "m/s²"]])),
       field("Columns (--columns)", h("input", { name: "columns", placeholder: "TIME,X,Y,Z" }))));
-  return ask("Import a recording", [
+  const imported = await ask("Import a recording", [
     field("File", h("input", { type: "file", name: "recording", required: true }),
       "A logger's export as it is. It is copied into the dataset."),
     nameField("Person", { name: "subject", required: true, value: subject }, people.map(({ name }) => name)),
-    nameField("Exercise", { name: "exercise", placeholder: "Optional" }, exercises),
+    nameField("Exercise", { name: "exercise", placeholder: "Optional" }, exercises,
+      "For everyday movement that must not be counted, type: other"),
     reading,
-  ], "Import", async (values) => {
-    const imported = await post("recording", {}, formData(values)).catch((error) => {
-      reading.open ||= /--(rate|units|columns)/.test(error.message);
-      throw error;
-    });
-    go("recording", imported);
-  });
+  ], "Import", (values) => post("recording", {}, formData(values)).catch((error) => {
+    reading.open ||= /--(rate|units|columns)/.test(error.message);
+    throw error;
+  }));
+  if (imported) go("recording", imported);
 }

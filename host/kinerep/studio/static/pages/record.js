@@ -7,12 +7,14 @@ import { axisLegend, surface } from "../parts/canvas.js";
 import { needBoard } from "../parts/connect.js";
 import { busy, nameField } from "../parts/forms.js";
 import { heading, notice, toast } from "../parts/messages.js";
+import { moreSensors } from "../parts/sensors.js";
 import { drawGrid, drawScale, drawWaveform, waveform } from "../parts/waveform.js";
 import { webcam } from "../parts/webcam.js";
 
 const SHOWN_S = 10;
+const OTHER = "other";
 
-export function recordPage(root, { dataset, subject }, signal) {
+export function recordPage(root, { dataset, subject, step }, signal) {
   const camera = webcam();
   const plot = surface({ role: "img", "aria-label": "Live acceleration" }, drawPlot, signal);
   const scale = surface({ "aria-hidden": "true" },
@@ -26,18 +28,44 @@ export function recordPage(root, { dataset, subject }, signal) {
     await camera.open();
     film.checked = true;
   } });
+  const person = nameField("Person", { name: "subject", required: true, value: subject, oninput: describe },
+    dataset.people.map(({ name }) => name));
+  const exercise = nameField("Exercise", { name: "exercise", required: true }, dataset.exercises);
+  const [made, walked] = [h("span", { class: "badge good" }), h("span", { class: "badge" })];
+  const choice = (value, title, badge, text) => h("label", { class: "step" },
+    h("input", { type: "radio", name: "step", value, checked: value === (step ?? ""), onchange: describe }),
+    h("span", null, h("b", null, title), " ", badge, h("small", null, text)));
+  const sensors = moreSensors(signal);
   const fields = h("fieldset", { class: "stack" },
-    nameField("Person", { name: "subject", required: true, value: subject }, dataset.people.map(({ name }) => name)),
-    nameField("Exercise", { name: "exercise", required: true }, dataset.exercises,
+    person,
+    choice("", "1. The movement to learn", made,
       "Do correct repetitions and each fault, at least five of each, with a rest between sets."),
-    h("label", { class: "check" }, film, "Film with the webcam"));
+    choice(OTHER, "2. A minute of other movement", walked,
+      "With the sensor still on: walk, use stairs, sit down and stand up. Do none of the prescribed movements. " +
+      "This teaches the model what not to count."),
+    exercise,
+    h("label", { class: "check" }, film, "Film with the webcam"),
+    sensors.element);
   const form = h("form", { class: "card" }, fields, camera.preview, button);
 
+  // Shows what this person has recorded so far, and asks only for what the chosen step needs.
+  function describe() {
+    const { subject: name, step: chosen, exercise: named } = form.elements;
+    const recordings = dataset.people
+      .find((other) => other.name.toLowerCase() === name.value.trim().toLowerCase())?.recordings ?? [];
+    const others = recordings.filter(({ other }) => other).length;
+    made.hidden = recordings.length === others;
+    made.textContent = `${recordings.length - others} recorded`;
+    walked.textContent = others ? "recorded" : "still needed";
+    walked.className = `badge ${others ? "good" : "warn"}`;
+    exercise.hidden = named.disabled = chosen.value === OTHER;
+  }
+
   async function start() {
-    const values = Object.fromEntries(new FormData(form));
+    const values = { exercise: OTHER, ...Object.fromEntries(new FormData(form)) };
     if (!(await needBoard())) return;
     const filmedFrom = await camera.start();
-    await command("record", values).catch(async (error) => {
+    await command("record", { ...values, sensors: sensors.names() }).catch(async (error) => {
       await camera.stop();
       throw error;
     });
@@ -59,7 +87,7 @@ export function recordPage(root, { dataset, subject }, signal) {
       }
       ended.abort();
       following = false;
-      const { file, warnings = [] } = board.capture ?? {};
+      const { file, warnings = [], subject: whose, exercise: recorded } = board.capture ?? {};
       const video = await camera.stop();
       if (signal.aborted) camera.close();
       if (!file) return;
@@ -68,7 +96,9 @@ export function recordPage(root, { dataset, subject }, signal) {
         await post("video", { file }, formData({ video, offset }));
       }
       if (warnings.length) toast(warnings.join("\n"), "bad");
-      if (!signal.aborted) go("recording", { file });
+      if (signal.aborted) return;
+      if (recorded === OTHER) go("models", { train: whose });
+      else go("recording", { file });
     }, ended.signal);
   }
 
@@ -79,13 +109,19 @@ export function recordPage(root, { dataset, subject }, signal) {
   };
   signal.addEventListener("abort", () => following || camera.close());
   addEventListener("beforeunload", (event) => following && event.preventDefault(), { signal });
-  if (board.activity === "recording") follow(null);
+  if (board.activity === "recording") {
+    const { elements } = form;
+    elements.subject.value = board.capture.subject;
+    elements[board.capture.exercise === OTHER ? "step" : "exercise"].value = board.capture.exercise;
+    follow(null);
+  }
+  describe();
 
   watchBoard(() => {
     const recording = board.activity === "recording";
     fields.disabled = recording;
     button.className = recording ? "danger" : "primary";
-    const text = recording ? "Stop and label" : "Start recording";
+    const text = !recording ? "Start recording" : board.capture.exercise === OTHER ? "Stop before the minute is up" : "Stop and label";
     if (button.textContent !== text) button.textContent = text;
     elapsed.textContent = clock(recording ? board.capture.seconds : 0);
     if (problem.textContent !== (board.problem ?? "")) fill(problem, board.problem ? notice("bad", board.problem) : null);

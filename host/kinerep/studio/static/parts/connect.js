@@ -2,6 +2,7 @@
 import { get } from "../api.js";
 import { board, command } from "../board.js";
 import { h } from "../dom.js";
+import { modelName } from "../format.js";
 import { ask, field, select } from "./forms.js";
 
 const EMULATED = "";
@@ -18,7 +19,7 @@ export async function chooseBoard(subject) {
   if (board.name) {
     const text = board.activity === "recording"
       ? "It is recording. What has come so far will be kept."
-      : "It is ready to record, to take a model and to give live feedback.";
+      : `It holds ${board.model_hash ? modelName(board.model) : "no model"}.`;
     return ask(board.name, h("p", null, text), "Disconnect", () => command("disconnect"));
   }
   const [{ ports }, dataset] = await Promise.all([get("ports"), get("dataset")]);

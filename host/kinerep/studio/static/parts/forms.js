@@ -1,5 +1,6 @@
 // Fields and dialogs.
 import { fill, h } from "../dom.js";
+import { mayDiscard, protect } from "../unsaved.js";
 import { notice } from "./messages.js";
 
 let lists = 0;
@@ -52,11 +53,23 @@ export function ask(title, fields, verb, submit = (values) => values) {
     const cancel = h("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
     const form = h("form", null, fields, problem, h("div", { class: "row end" }, cancel, confirm));
     const dialog = openDialog(title, form);
-    dialog.addEventListener("close", () => resolve(null));
+    const closed = new AbortController();
+    let typed = false;
+    protect(closed.signal, () => typed);
+    form.addEventListener("input", ({ target }) => (typed ||= target.matches("input:not([type=checkbox])")));
+    dialog.addEventListener("keydown", (event) => {
+      if (event.key === "Escape" && typed && !mayDiscard()) event.preventDefault();
+    });
+    dialog.addEventListener("close", () => {
+      closed.abort();
+      resolve(null);
+    });
     form.onsubmit = async (event) => {
       event.preventDefault();
       try {
-        resolve(await busy(confirm, () => submit(Object.fromEntries(new FormData(form)))));
+        const result = await busy(confirm, () => submit(Object.fromEntries(new FormData(form))));
+        closed.abort();
+        resolve(result);
         dialog.close();
       } catch (error) {
         fill(problem, notice("bad", error.message));

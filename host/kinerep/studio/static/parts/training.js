@@ -1,8 +1,8 @@
 // Trains a model, shows how it does, and pushes it to the board.
 import { post } from "../api.js";
 import { board, command } from "../board.js";
-import { fill, go, h } from "../dom.js";
-import { percent } from "../format.js";
+import { fill, go, h, link } from "../dom.js";
+import { counted, isAnothers, modelName, percent } from "../format.js";
 import { needBoard } from "./connect.js";
 import { busy, field, openDialog, select } from "./forms.js";
 import { notice, waiting } from "./messages.js";
@@ -10,14 +10,24 @@ import { notice, waiting } from "./messages.js";
 export function figuresTable({ figures, method }) {
   const compared = figures.some(({ before }) => before != null);
   const number = (text) => h("td", { class: "number" }, text);
+  const shown = (value, unit) => (value == null
+    ? h("span", { class: "badge warn" }, "not measured")
+    : h("b", null, unit ? counted(value, unit) : percent(value)));
   return [
-    figures.length > 0 && h("table", { class: "figures" },
+    h("p", { class: "method" }, method),
+    h("table", { class: "figures" },
       compared && h("thead", null, h("tr", null, h("th"),
         h("th", { class: "number" }, "General"), h("th", { class: "number" }, "Personal"))),
-      h("tbody", null, figures.map(({ meaning, before, value }) =>
-        h("tr", null, h("td", null, meaning), compared && number(percent(before)), number(h("b", null, percent(value))))))),
-    h("small", null, method),
+      h("tbody", null, figures.map(({ meaning, before, value, unit, note }) =>
+        h("tr", null, h("td", null, meaning, note && h("small", null, note)),
+          compared && number(percent(before)), number(shown(value, unit)))))),
   ];
+}
+
+// A link to record what a personal model still lacks, if it does.
+export function otherMovementLink({ subject, figures }) {
+  return figures.some(({ unit, value }) => unit && value == null) &&
+    h("a", { class: "button", href: link("record", { subject, step: "other" }) }, "Record other movement");
 }
 
 // Resolves to whether the model is now on the board.
@@ -43,7 +53,7 @@ export function trainDialog(subject, settings = {}) {
     }
     const outcome = h("div");
     const actions = h("div", { class: "row end" });
-    const push = h("button", { class: "primary", onclick: () => busy(push, deliver) }, "Push to a board");
+    const push = h("button", { class: "primary", onclick: () => busy(push, deliver) }, board.name ? "Push to the board" : "Push to a board");
     const live = h("button", { class: "primary", onclick: () => busy(live, async () => {
       await command("monitor", { subject: board.wearer });
       go("live");
@@ -51,21 +61,24 @@ export function trainDialog(subject, settings = {}) {
     async function deliver() {
       try {
         if (!(await pushModel(subject))) return;
-        fill(outcome, notice("good", `Saved as ${model.file}, and now running on the board.`));
-        fill(actions, close, live);
+        fill(outcome, notice("good", `Saved, and now running on the board.`));
+        fill(actions, close, otherMovementLink(model), live);
         live.focus();
       } catch (error) {
-        fill(outcome, notice("bad", `Saved as ${model.file}, but not pushed. ${error.message}`));
+        fill(outcome, notice("bad", `Saved, but not pushed. ${error.message}`));
       }
     }
     const sensor = select({ onchange: () => train({ sensors: sensor.value ? [sensor.value] : model.worn }) },
       [...model.worn, ["", "All of them"]], model.sensors.length > 1 ? "" : model.sensors[0]);
-    fill(outcome, notice("info", `Saved as ${model.file}.`));
+    fill(outcome, notice("info", "Saved."));
     fill(body, figuresTable(model),
       model.worn.length > 1 && field("Sensor", sensor, "A board has one accelerometer. Choosing another trains again."),
       model.warnings.length > 0 && notice("warn", model.warnings.join("\n")),
-      outcome, fill(actions, close, push));
-    if (subject && board.name) await busy(push, deliver);
+      outcome, fill(actions, close, otherMovementLink(model), push));
+    if (!subject || !board.name || !dialog.open) return;
+    // Someone else may be wearing the board, so it is not taken from them unasked.
+    if (!isAnothers(board.model, subject)) return busy(push, deliver);
+    fill(outcome, notice("info", `Saved. The board holds ${modelName(board.model)}, so this one was not pushed yet.`));
   }
 
   train({});

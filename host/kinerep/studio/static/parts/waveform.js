@@ -3,6 +3,8 @@ import { AXIS_COLOURS } from "./canvas.js";
 
 const FAN = 4; // Each level of the pyramid holds the extremes of this many entries of the last.
 const LEAST_SPAN_MG = 500;
+const JOLTS = 0.025; // The share of the highest and of the lowest values that may be cut off.
+const HEADROOM = 0.12; // Beyond the others, as a share of their range.
 
 // `samples` is an Int16Array of x, y, z in milli-g.
 export function waveform(samples, rate) {
@@ -14,16 +16,19 @@ export function waveform(samples, rate) {
   return { rate, levels, bottom: (least + most) / 2 - half, top: (least + most) / 2 + half };
 }
 
-// The wave scaled to what is in view, so that a jolt elsewhere does not flatten a gentle movement.
+// The wave scaled to the movement in view. A jolt is cut off, so that it does not flatten the rest.
 // The bounds move in steps, which keeps the plot still during most of a pan.
 export function fitted(wave, view) {
   const [first, last] = [view.start * wave.rate, view.end * wave.rate];
-  const { step, low, high } = wave.levels.findLast((level) => level.step <= Math.max((last - first) / 50, 1));
+  const { step, low, high } = wave.levels.findLast((level) => level.step <= Math.max((last - first) / 800, 1));
   const [from, to] = [3 * Math.floor(first / step), 3 * Math.ceil(last / step)];
-  const [least, most] = [Math.min(...low.subarray(from, to)), Math.max(...high.subarray(from, to))];
-  if (least > most) return wave;
+  const [lows, highs] = [low, high].map((values) => values.slice(from, to).sort());
+  if (!lows.length) return wave;
+  const rare = Math.floor(lows.length * JOLTS);
+  const room = Math.max(highs.at(-1 - rare) - lows[rare], LEAST_SPAN_MG) * HEADROOM;
+  const [least, most] = [Math.max(lows[0], lows[rare] - room), Math.min(highs.at(-1), highs.at(-1 - rare) + room)];
   const span = Math.max(most - least, LEAST_SPAN_MG);
-  const unit = 2 ** Math.floor(Math.log2(span / 6));
+  const unit = 2 ** Math.floor(Math.log2(span / 20));
   const [middle, half] = [(least + most) / 2, span * 0.51];
   return { ...wave, bottom: Math.floor((middle - half) / unit) * unit, top: Math.ceil((middle + half) / unit) * unit };
 }
@@ -46,10 +51,15 @@ function coarser({ step, low, high }) {
 // `view` is {start, end} in seconds, `box` {top, width, height} in pixels.
 export function drawWaveform(pen, wave, view, box) {
   const perPixel = ((view.end - view.start) * wave.rate) / box.width;
+  pen.save();
+  pen.beginPath();
+  pen.rect(0, box.top, box.width, box.height);
+  pen.clip();
   AXIS_COLOURS.forEach((colour, axis) => {
     pen.strokeStyle = pen.fillStyle = colour;
     (perPixel > 1 ? drawEnvelope : drawLine)(pen, wave, axis, view.start * wave.rate, perPixel, box);
   });
+  pen.restore();
 }
 
 const heightOf = (wave, box, mg) => box.top + (box.height * (wave.top - mg)) / (wave.top - wave.bottom);

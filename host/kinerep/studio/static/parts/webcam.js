@@ -1,4 +1,5 @@
 // Films with the webcam while the board records.
+import { Refusal } from "../api.js";
 import { h } from "../dom.js";
 
 export function webcam() {
@@ -13,7 +14,7 @@ export function webcam() {
       try {
         preview.srcObject = await navigator.mediaDevices.getUserMedia({ video: true });
       } catch (error) {
-        throw new Error(`The webcam could not be opened (${error.message}). Allow it in the browser, or attach a video later.`);
+        throw new Refusal(`The webcam could not be opened (${error.message}). Allow it in the browser, or attach a video later.`);
       }
       preview.hidden = false;
     },
