@@ -58,6 +58,7 @@ nav:
       - personal-models.md
       - studies.md
       - studio.md
+      - journal.md
       - adherence.md
       - adding-a-board.md
   - Reference:
@@ -79,6 +80,7 @@ nav:
       - counter-format.md
       - protocol.md
       - event-log.md
+      - journal-format.md
   - Development:
       - architecture.md
       - contributing.md
