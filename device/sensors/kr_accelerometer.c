@@ -64,6 +64,7 @@ bool kr_accelerometer_start(kr_accelerometer *sensor, uint32_t peak_mg, uint32_t
     sensor->range_mg = range->range_mg;
     sensor->scale = range->scale;
     sensor->unsettled = chip->settling_samples + 1; /* One may be waiting, at the old scale. */
+    sensor->withheld = false;
     bool started = chip->configure(sensor, range->bits, rate->bits);
     sensor->rate_millihertz = started ? rate->decihertz * UINT32_C(100) : 0;
     return started;
@@ -97,7 +98,9 @@ kr_reading kr_accelerometer_read(kr_accelerometer *sensor, int16_t sample_mg[3])
         sensor->unsettled--;
         return KR_READING_NONE;
     }
-    if (is_blank(bytes))
+    const bool lost = sensor->withheld || (status & chip->overrun_mask);
+    sensor->withheld = is_blank(bytes);
+    if (sensor->withheld)
         return KR_READING_NONE;
     for (int axis = 0; axis < 3; axis++) {
         uint32_t high = bytes[2 * axis + !chip->big_endian];
@@ -107,5 +110,5 @@ kr_reading kr_accelerometer_read(kr_accelerometer *sensor, int16_t sample_mg[3])
         int32_t scaled = (int32_t)((offset * sensor->scale + 0x4000u) >> 15);
         sample_mg[axis] = (int16_t)(scaled - sensor->scale);
     }
-    return status & chip->overrun_mask ? KR_READING_OVERRUN : KR_READING_SAMPLE;
+    return lost ? KR_READING_OVERRUN : KR_READING_SAMPLE;
 }

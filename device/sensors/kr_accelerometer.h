@@ -26,6 +26,7 @@ typedef struct {
     uint16_t scale;
     uint8_t address;
     uint8_t unsettled;
+    bool withheld;
     kr_i2c_transfer transfer;
     const kr_chip *chip;
 } kr_accelerometer;
@@ -43,7 +44,8 @@ bool kr_accelerometer_probe_at(kr_accelerometer *sensor, kr_i2c_transfer transfe
 bool kr_accelerometer_start(kr_accelerometer *sensor, uint32_t peak_mg, uint32_t rate_millihertz);
 
 /* Never waits. The chip holds one sample, so call this at least twice in each sample period. The
- * first few samples after a start are withheld while the chip's filter settles. */
+ * first few samples after a start are withheld while the chip's filter settles. So is a read of
+ * all zeros or all ones, and the sample after it counts as an overrun. */
 kr_reading kr_accelerometer_read(kr_accelerometer *sensor, int16_t sample_mg[3]);
 
 #ifdef __cplusplus

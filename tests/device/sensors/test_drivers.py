@@ -212,4 +212,6 @@ def test_a_read_of_all_zeros_or_all_ones_is_no_sample(name, blank):
     bench.chip.transfer = failing
     assert len(bench.poll(0.5)[0]) == 0
     bench.chip.transfer = sound
+    bench.time_s += 1000 / bench.sensor.rate_millihertz
+    assert bench.read()[0] == OVERRUN
     assert len(bench.poll(0.5)[0]) > 20

@@ -14,7 +14,7 @@ from kinerep.data.datasets.label_sheet import is_label_sheet
 from kinerep.data.datasets.layouts.read import read_file, read_folder, read_frame
 from kinerep.data.datasets.listed import load_entry, read_listed
 from kinerep.data.label import IGNORE, OTHER
-from kinerep.data.layout import children
+from kinerep.data.layout import children, labels_path
 from kinerep.data.options import Offset, Options
 from kinerep.data.tables.files import is_zip, unpack
 from kinerep.errors import KinerepError
@@ -97,9 +97,22 @@ def dataset_if_labelled(source: object, options: Options) -> Dataset | None:
     if not (isinstance(source, str | os.PathLike) or hasattr(source, "to_dict")):
         return None
     try:
-        return read_dataset(source, options)
+        dataset = read_dataset(source, options)
     except NoDataset:
         return None
+    return None if _were_worn_together(dataset) else dataset
+
+
+def _were_worn_together(dataset: Dataset) -> bool:
+    """Whether a folder holds a file for each sensor, all with the same labels in their rows."""
+    files = {entry.file for entry in dataset.entries}
+    if not dataset.path or len(files) < 2 or labels_path(dataset.path).exists():
+        return False
+    labelled = {
+        (entry.subject, *((round(span.start), span.exercise) for span in entry.spans))
+        for entry in dataset.entries
+    }
+    return len(labelled) == 1 and not any("/" in file or "." in Path(file).stem for file in files)
 
 
 def _read_archive(path: Path, options: Options) -> Dataset:

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kinerep.data.datasets.dataset import Span, load_dataset
+from kinerep.data.datasets.dataset import Span, dataset_if_labelled, load_dataset
+from kinerep.data.options import Options
 from kinerep.data.recordings.read import load_recording
 from kinerep.errors import KinerepError
 from support.loggers import G, assert_is_movement, movement, save
@@ -257,3 +258,18 @@ def test_subject_and_exercise_folders_still_overrule_a_column_of_something_else(
 def test_a_labelled_file_is_still_a_recording(tmp_path):
     path = save(tmp_path / "a.csv", session().to_csv(index=False))
     assert_is_movement(load_recording(path, columns="label=label"), 25)
+
+
+def test_commands_that_take_either_know_a_recording_from_a_dataset(tmp_path):
+    for name in ("thigh", "shank"):
+        save(tmp_path / "set" / f"{name}.csv", session().to_csv(index=False))
+    tagged = session([("ACC", 9)]).to_csv(index=False, header=False)
+    for path in (tmp_path / "set", save(tmp_path / "a.csv", tagged)):
+        assert dataset_if_labelled(path, Options()) is None
+    assert dataset_if_labelled(tmp_path / "set/thigh.csv", Options()).entries[0].spans == SPANS
+
+
+def test_an_export_may_mix_files_with_and_without_a_label_column(tmp_path):
+    save(tmp_path / "training/mixed.1.csv", session().to_csv(index=False))
+    save(tmp_path / "training/curl.2.csv", session().drop(columns="label").to_csv(index=False))
+    assert load_dataset(tmp_path).exercises == ("curl", "lunge", "squat")

@@ -11,6 +11,7 @@ class Claim:
     subject: str = ""
     exercise: str = ""
     ranges: object = None  # Labelled ranges of rows, as Edge Impulse lists them.
+    otherwise: str = ""  # The exercise, if the file has no column of labels.
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from kinerep.data.wording import some
 from kinerep.errors import KinerepError
 
 _INFO, _STRUCTURED = "info.labels", "structured_labels.labels"
-_LABEL_THEN_ID = re.compile(r"([^\W\d][^.\d]*\d{0,2})\..+\.(\w+)")
+_LABEL_THEN_ID = re.compile(r"([^\W\d][^.\d]*\d{0,2})\.(.+)\.(\w+)")
 
 
 def label_files(folder: Path, files: list[str]) -> list[Path]:
@@ -81,8 +81,9 @@ def _is_half(folder_name: str, paths: list[PurePosixPath]) -> bool:
     if any(len(path.parts) > 1 for path in paths):
         return False
     matches = [match for path in paths if (match := _LABEL_THEN_ID.fullmatch(path.name))]
-    repeated = len(matches) > len({match[1] for match in matches})
-    documents = all(match[2].lower() in ("json", "cbor") for match in matches)
+    numbered = all(re.search(r"\d", match[2]) for match in matches)  # Unlike thigh.acc.csv.
+    repeated = numbered and len(matches) > len({match[1] for match in matches})
+    documents = all(match[3].lower() in ("json", "cbor") for match in matches)
     return len(matches) == len(paths) and (folder_name in SPLITS or repeated or documents)
 
 

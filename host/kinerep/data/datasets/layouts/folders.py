@@ -44,7 +44,9 @@ def layouts_of(folder: Path, options: Options, notes: list[str]) -> Iterator[Lay
         title, columns, head = found
         agree = {*map(name_key, head)} & {*map(name_key, exercises)}
         if columns.chosen or agree or not _could_be_exercises(folder, nested):
-            claims = [Claim(file) for file in files if not file.lower().endswith(".zip")]
+            named = {claim.file: claim.exercise for claim in export.claims} if export else {}
+            tables = (file for file in files if not file.lower().endswith(".zip"))
+            claims = [Claim(file, otherwise=named.get(file, "")) for file in tables]
             fewest = 2 if columns.guessed and any("/" in file for file in files) else 1
             yield Layout("files with a label in every row", claims, NAME_IN_ROWS, [], fewest)
         elif not columns.guessed:

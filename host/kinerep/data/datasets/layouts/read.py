@@ -85,8 +85,9 @@ def _one_table(table: Table, path: Path | None, options: Options, notes: list[st
     found = labelled_recordings(claim, table, columns, options, notes)
     layout = Layout("", [claim], NAME_IN_ROWS)
     dataset = _dataset(found, path, layout, columns.other, [*columns.notes, *notes])
-    if not dataset.exercises and "subject" not in columns.roles:
-        raise NoDataset(f"{table.place}: none of its rows names an exercise. {_LAYOUTS}")
+    # One word in a column without a heading is as likely to be the sensor's name.
+    if len(dataset.exercises) <= columns.guessed and "subject" not in columns.roles:
+        raise NoDataset(f"{table.place}: no column of its rows names exercises. {_LAYOUTS}")
     return dataset
 
 
@@ -102,6 +103,8 @@ def _read_claim(
         return [(recording, [label])], None
     table = read_table(File(path), notes)
     columns = find_label_columns(table, options.columns)
+    if "label" not in columns.roles:
+        claim = replace(claim, exercise=claim.exercise or claim.otherwise)
     if not (claim.exercise or claim.ranges or table.labelled_ranges):
         if "label" not in columns.roles:
             raise NoDataset(f"{path}: has no column of labels, as the other files do.")
