@@ -273,3 +273,8 @@ def test_an_export_may_mix_files_with_and_without_a_label_column(tmp_path):
     save(tmp_path / "training/mixed.1.csv", session().to_csv(index=False))
     save(tmp_path / "training/curl.2.csv", session().drop(columns="label").to_csv(index=False))
     assert load_dataset(tmp_path).exercises == ("curl", "lunge", "squat")
+
+
+def test_a_set_does_not_last_through_the_gap_after_it(load):
+    frame = session().query("not 8 <= time < 10.5")
+    assert load(frame).entries[0].spans == SPANS

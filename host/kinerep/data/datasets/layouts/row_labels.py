@@ -16,6 +16,7 @@ from kinerep.data.datasets.layouts.label_columns import LabelColumns
 from kinerep.data.label import IGNORE, OTHER, Label
 from kinerep.data.options import Options
 from kinerep.data.recording import Recording
+from kinerep.data.recordings.sample_rate import LONG_GAP_S
 from kinerep.data.tables import cells
 from kinerep.data.tables.table import Rows, Table
 
@@ -25,6 +26,8 @@ _NULL = re.compile(r"|null|none|nil|nan|<?na>?|#?n/a|-+|unlabell?ed|undefined|no
 _TOTALS = re.compile(r"(?i)reps|repetitions|count")
 _PAUSE_S = 3.0  # Between two repetitions of a set.
 _LONGEST_REPETITION_S = 15.0
+_LONGEST_LONE_S = 8.0  # Of one that has a label to itself. A short trial looks just the same.
+_UNCOUNTED = -1  # Labelled rows that are in no repetition, though others are.
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class _Rows:
     """One bout's measured rows, in order of time. Names are held as indices into ``names``."""
 
     edges: NDArray[np.float64]  # When each begins, and when the last ends.
+    step_s: float
     label: NDArray[np.intp]
     technique: NDArray[np.intp]
     rep: NDArray[np.float64]  # NaN if it has none.
@@ -43,9 +47,9 @@ def labelled_recordings(
 ) -> list[Labelled]:
     """The recordings in a table. What ``claim`` says of it takes the place of a label column."""
     ranges = claim.ranges or table.labelled_ranges
-    roles = {
-        r: i for r, i in columns.roles.items() if r != "label" or not (claim.exercise or ranges)
-    }
+    roles = dict(columns.roles)
+    if claim.exercise or ranges:
+        roles.pop("label", None)
     columns, wanted = replace(columns, roles=roles), columns.samples.wanted
     rows = table.read(replace(wanted, names=[*wanted.names, *roles.values()]), notes)
     for role in roles.keys() & {"subject", "session"}:
@@ -59,14 +63,8 @@ def labelled_recordings(
         per_row["label"] = labels_of_rows(ranges, len(rows.lines), rate_hz, names, table.place)
     elif claim.exercise:
         per_row["label"][:] = names.setdefault(claim.exercise, len(names))
-    numbers = np.array([cells.number(name) for name in rows.names])
-    rep = (
-        numbers[rows.columns[roles["rep"]]] if "rep" in roles else np.full(len(rows.lines), np.nan)
-    )
-    rep[~((rep >= 0) & (rep < 1e6))] = np.nan
     resting = np.isin(per_row["label"], [names.get(name, 0) for name in ("", "0", OTHER)])
-    if (rep[resting] == 0).any():
-        rep[rep == 0] = np.nan
+    rep = _repetition_numbers(rows, roles.get("rep"), resting)
     totals = "rep" in roles and bool(_TOTALS.search(table.headings[roles["rep"]]))
 
     written, found, seen = list(rows.names), [], Counter[str]()
@@ -78,9 +76,17 @@ def labelled_recordings(
         mark = f"{subject}.{seen[subject]}".removesuffix(".1") if subject else seen[subject]
         file = claim.file if len(bouts) == 1 else f"{claim.file}#{mark}"
         at, edges = _measured(bout, rows)
-        own = _Rows(edges, per_row["label"][at], per_row["technique"][at], rep[at], list(names))
+        recording = replace(bout.reading.recording, name=file)
+        own = _Rows(
+            edges,
+            1 / recording.rate_hz,
+            per_row["label"][at],
+            per_row["technique"][at],
+            rep[at],
+            list(names),
+        )
         labels = [replace(label, file=file, subject=subject) for label in _spans(own, totals)]
-        found.append((replace(bout.reading.recording, name=file), labels))
+        found.append((recording, labels))
     notes += _doubts(table, roles, [label for _, labels in found for label in labels], rep)
     return found
 
@@ -98,6 +104,15 @@ def _names(rows: Rows, index: int | None, names: dict[str, int]) -> NDArray[np.i
     return np.array([names.setdefault(name, len(names)) for name in plain])[rows.columns[index]]
 
 
+def _repetition_numbers(rows: Rows, index: int | None, resting: NDArray) -> NDArray[np.float64]:
+    """NaN in a row that has none. Zero is none if the rows of rest have it."""
+    if index is None:
+        return np.full(len(rows.lines), np.nan)
+    numbers = np.array([cells.number(name) for name in rows.names])[rows.columns[index]]
+    lowest = 1 if (numbers[resting] == 0).any() else 0
+    return np.where((numbers >= lowest) & (numbers < 1e6), numbers, np.nan)
+
+
 def _measured(bout: Bout, rows: Rows) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
     """The positions of the rows that became samples, and their edges in seconds."""
     lines, seconds = bout.reading.row_times()
@@ -113,22 +128,33 @@ def _runs(first: int, stop: int, *columns: NDArray) -> list[tuple[int, int]]:
 
 def _spans(rows: _Rows, totals: bool) -> Iterator[Label]:
     for first, stop in _runs(0, len(rows.label), rows.label):
-        exercise = rows.names[rows.label[first]] or OTHER
-        for a, b, reps in (
-            _counted(rows, first, stop, totals) if exercise != OTHER else [(first, stop, None)]
-        ):
-            if rows.edges[b] > rows.edges[a]:
-                usual = np.bincount(rows.technique[a:b]).argmax()
-                start, end = (round(float(rows.edges[edge]), 6) for edge in (a, b))
-                technique = rows.names[usual] if exercise != OTHER else None
-                name = IGNORE if reps == -1 else exercise
-                yield Label(
-                    "", "", name, start, end, None if reps == -1 else reps, technique or None
-                )
+        if (exercise := rows.names[rows.label[first]] or OTHER) == OTHER:
+            yield from _span(rows, first, stop, OTHER)
+            continue
+        for a, b, reps in _counted(rows, first, stop, totals):
+            technique = rows.names[np.bincount(rows.technique[a:b]).argmax()] or None
+            what = (IGNORE, None, None) if reps == _UNCOUNTED else (exercise, reps, technique)
+            yield from _span(rows, a, b, *what)
+
+
+def _span(
+    rows: _Rows,
+    first: int,
+    stop: int,
+    exercise: str,
+    reps: int | None = None,
+    technique: str | None = None,
+) -> Iterator[Label]:
+    """The label of those rows, if they take up any time. It ends where a gap begins."""
+    start, last, end = rows.edges[[first, stop - 1, stop]].tolist()
+    if end - last > LONG_GAP_S + rows.step_s:
+        end = last + rows.step_s
+    if end > start:
+        yield Label("", "", exercise, round(start, 6), round(end, 6), reps, technique)
 
 
 def _counted(rows: _Rows, first: int, stop: int, totals: bool) -> list[tuple[int, int, int | None]]:
-    """One label's rows as stretches, each with its repetitions, or -1 if it is to be ignored."""
+    """One label's rows as stretches, each with its repetitions, or else `_UNCOUNTED`."""
 
     def seconds(run: tuple[int, int]) -> float:
         return float(rows.edges[run[1]] - rows.edges[run[0]])
@@ -140,7 +166,8 @@ def _counted(rows: _Rows, first: int, stop: int, totals: bool) -> list[tuple[int
         stretches = _runs(first, stop, rows.rep, rows.technique)
         return [(a, b, None if np.isnan(rows.rep[a]) else int(rows.rep[a])) for a, b in stretches]
     usual = float(np.median([*map(seconds, positive or runs)])) if runs else np.inf
-    if usual > _LONGEST_REPETITION_S:  # There are no numbers, or they are those of trials.
+    # There may be no numbers, or they may be those of trials.
+    if usual > (_LONGEST_REPETITION_S if len(runs) > 1 else _LONGEST_LONE_S):
         return [(a, b, None) for a, b in _runs(first, stop, rows.technique)]
     # Zero is the first repetition if it looks like one, and otherwise the time between them.
     from_zero = len(runs) == len(positive) + 1 and rows.rep[runs[0][0]] == 0
@@ -151,12 +178,12 @@ def _counted(rows: _Rows, first: int, stop: int, totals: bool) -> list[tuple[int
         repetitions, [*(a for a, _ in repetitions[1:]), stop], strict=True
     ):
         if seconds((reached, a)) > _PAUSE_S:
-            found.append((reached, a, -1))
+            found.append((reached, a, _UNCOUNTED))
             reached = a
         end = following if seconds((b, following)) <= _PAUSE_S else b
         found.append((reached, end, 1))
         reached = end
-    return [*found, (reached, stop, -1)] if reached < stop else found
+    return [*found, (reached, stop, _UNCOUNTED)] if reached < stop else found
 
 
 def _doubts(table: Table, roles: dict[str, int], labels: list[Label], rep: NDArray) -> list[str]:
