@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from kinerep.data.layout import is_dataset
+from kinerep.data.options import Options
 from kinerep.data.tables.small_sheet import sheet_rows
 from kinerep.errors import KinerepError
 from kinerep.reports.adherence.clinic import Standard, standards_of_dataset, standards_of_sessions
@@ -47,20 +48,22 @@ def _groups(path: _Path) -> dict[str, str]:
 
 
 def _clinic(path: _Path | None, model: _Path | None, subject: str | None) -> dict[str, Standard]:
-    if bool(model) != bool(path and is_dataset(path)):
+    from kinerep.data.datasets.dataset import dataset_if_labelled, logged
+
+    found = dataset_if_labelled(path, Options()) if path and model else None
+    if (model and not found) or (path and not model and is_dataset(path)):
         raise KinerepError(
             "--model and a dataset for --clinic go together: the model measures the dataset's "
             "repetitions as it does those at home. Give both, or a log for --clinic."
         )
     if path is None:
         return {}
-    if model is None:
+    if model is None or found is None:
         standards = standards_of_sessions(read_sessions([path], subject))
     else:
-        from kinerep.data.datasets.dataset import load_dataset
         from kinerep.model.file import load_model
 
-        dataset = load_dataset(path).select(subject)
+        dataset = logged(found).select(subject)
         if len(dataset.subjects) > 1:
             raise KinerepError(f"{path} is of several people. Choose one with --subject.")
         standards = standards_of_dataset(load_model(model), dataset)
