@@ -20,29 +20,36 @@ static uint32_t crc_byte(uint32_t crc, uint8_t byte)
     return crc;
 }
 
-static uint32_t send_bytes(const kr_responder *responder, uint32_t crc, uint32_t value, int bytes)
+static uint32_t send_bytes(kr_write_byte write, void *context, uint32_t crc, uint32_t value,
+                           int bytes)
 {
     for (; bytes > 0; bytes--, value >>= 8) {
         uint8_t byte = (uint8_t)value;
         crc = crc_byte(crc, byte);
         if (byte == END || byte == ESCAPE || byte == CONTROL_C || byte == LINE_FEED) {
-            responder->write(responder->context, ESCAPE);
+            write(context, ESCAPE);
             byte ^= FLIP;
         }
-        responder->write(responder->context, byte);
+        write(context, byte);
     }
     return crc;
+}
+
+void kr_send_frame(kr_write_byte write, void *context, uint8_t kind, uint16_t number,
+                   const uint8_t *body, size_t size)
+{
+    write(context, END);
+    uint32_t crc = send_bytes(write, context, 0xFFFFFFFFu, kind | (uint32_t)number << 8, HEAD_BYTES);
+    for (size_t i = 0; i < size; i++)
+        crc = send_bytes(write, context, crc, body[i], 1);
+    send_bytes(write, context, 0, ~crc, CHECKSUM_BYTES);
+    write(context, END);
 }
 
 void kr_responder_send(const kr_responder *responder, uint8_t kind, uint16_t number,
                        const uint8_t *body, size_t size)
 {
-    responder->write(responder->context, END);
-    uint32_t crc = send_bytes(responder, 0xFFFFFFFFu, kind | (uint32_t)number << 8, HEAD_BYTES);
-    for (size_t i = 0; i < size; i++)
-        crc = send_bytes(responder, crc, body[i], 1);
-    send_bytes(responder, 0, ~crc, CHECKSUM_BYTES);
-    responder->write(responder->context, END);
+    kr_send_frame(responder->write, responder->context, kind, number, body, size);
 }
 
 void kr_responder_put(kr_responder *responder, uint32_t value, size_t bytes)

@@ -27,7 +27,8 @@ enum {
     KR_STATUS_NOT_BEGUN = 19, /* It continues something that was not begun since the last reset. */
     KR_STATUS_TOO_BIG = 20,
     KR_STATUS_FLASH = 21,
-    KR_STATUS_SENSOR = 22
+    KR_STATUS_SENSOR = 22,
+    KR_STATUS_LOCKED = 23 /* The radio has no key, or this cannot be done by radio. */
 };
 
 typedef struct kr_responder kr_responder;
@@ -102,6 +103,10 @@ uint16_t kr_event_marks(const kr_event *event);
 /* For extensions: sends one frame. */
 void kr_responder_send(const kr_responder *responder, uint8_t kind, uint16_t number,
                        const uint8_t *body, size_t size);
+
+/* The same, to any byte function. */
+void kr_send_frame(kr_write_byte write, void *context, uint8_t kind, uint16_t number,
+                   const uint8_t *body, size_t size);
 
 #ifdef __cplusplus
 }

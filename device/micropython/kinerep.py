@@ -19,10 +19,28 @@ _NONE = 255
 _ERROR_VERSION = 4
 _NO_SAMPLE, _OVERRUN, _FAULT = 0, 2, 3
 
-# Times are seconds since the tracker started, and confidence runs from 0 to 1.
-Event = namedtuple(
-    "Event", ("type", "label", "start", "end", "count", "range_deg", "technique", "confidence")
-)
+_FIELDS = ("type", "label", "start", "end", "count", "range_deg", "technique", "confidence")
+
+SURE = 0.6  # Stay quiet about a verdict whose technique_confidence is below this.
+
+
+class Event(namedtuple("Event", _FIELDS)):
+    """Times are seconds since the tracker started, and confidences run from 0 to 1.
+
+    It unpacks to those eight fields. The three below are read by name only.
+    """
+
+    technique_confidence = 1.0
+    familiar = True  # False if the set resembles no trained exercise.
+    mounting = "x,y,z"  # The model's axes, in terms of the sensor's.
+
+    def cue(self) -> "str | None":
+        """What to tell a wearer with no screen: "repetition", "fault", "set_end" or nothing."""
+        if not self.familiar or self.type not in (REPETITION, SET_END):
+            return None
+        return "fault" if self._faulty and self.technique_confidence >= SURE else self.type
+
+    _faulty = False
 
 
 class _NewerError(ValueError):
@@ -108,8 +126,8 @@ class Tracker:
         return events
 
     def _event(self, fields: tuple) -> Event:
-        start, end, count, range_deg, kind, label, confidence, technique = fields
-        return Event(
+        start, end, count, range_deg, kind, label, confidence, technique, marks = fields
+        event = Event(
             _TYPES[kind],
             None if label == _NONE else self.model.labels[label],
             start / _TICK_HZ,
@@ -119,6 +137,12 @@ class Tracker:
             None if technique == _NONE else self.model.techniques[technique],
             confidence / 255,
         )
+        event._faulty = technique not in (0, _NONE)
+        if marks:
+            event.technique_confidence = (255 - (marks & 255)) / 255
+            event.familiar = not marks & 256
+            event.mounting = ",".join("-" * (marks >> 9 + i & 1) + "xyz"[i] for i in range(3))
+        return event
 
 
 class Accelerometer:

@@ -1,7 +1,7 @@
 """Track exercises on a MicroPython board, and answer the host's serial commands.
 
 ``serve`` does both for ever. The requests are those of docs/protocol.md: the C responder answers
-the ones for parity, and this file those for ``push``, ``record`` and ``monitor``.
+the ones for parity, and this file the rest.
 """
 
 import gc
@@ -15,9 +15,10 @@ from kinerep_live import Live
 import kinerep
 
 _DESCRIBE, _PUSH_BEGIN, _PUSH_DATA, _PUSH_COMMIT, _LIVE, _RECALL, _LIVE_FINISH = range(0x10, 0x17)
+_JOURNAL_NOTE, _JOURNAL_SEEN, _SET_KEY = 0x21, 0x24, 0x30
 _OK, _MEMORY, _DAMAGED, _VERSION, _LABEL = b"\x00", b"\x02", b"\x03", b"\x04", b"\x05"
 _UNKNOWN, _MALFORMED, _NO_MODEL, _NOT_BEGUN = b"\x10", b"\x11", b"\x12", b"\x13"
-_TOO_BIG, _FLASH, _SENSOR = b"\x14", b"\x15", b"\x16"
+_TOO_BIG, _FLASH, _SENSOR, _LOCKED = b"\x14", b"\x15", b"\x16", b"\x17"
 
 _HOST_GONE_MS = 5000
 
@@ -27,16 +28,19 @@ def serve(
     sensor: "kinerep.Accelerometer | None" = None,
     on_event: object = None,
     stream: object = None,
+    journal: object = None,
+    radio: object = None,
 ) -> None:
     """Run the model at ``path`` until Ctrl-C, calling ``on_event(event)`` for each event.
 
-    The host is on the console, unless ``stream`` (a ``machine.UART``, say) is given.
+    The host is on the console, unless ``stream`` (a ``machine.UART``, say) is given. ``journal``
+    is a ``kinerep_journal.Journal``, and ``radio`` a ``kinerep_ble.Radio``.
     """
     import select
     import time
 
     source, sink = (stream, stream) if stream else (sys.stdin.buffer, sys.stdout.buffer)
-    agent = Agent(path, sink.write, sensor, on_event)
+    agent = Agent(path, sink.write, sensor, on_event, journal, radio)
     poller = select.poll()
     poller.register(stream or sys.stdin, select.POLLIN)
     then = time.ticks_ms()
@@ -64,7 +68,11 @@ class Agent:
         write: object,
         sensor: "kinerep.Accelerometer | None" = None,
         on_event: object = None,
+        journal: object = None,
+        radio: object = None,
     ) -> None:
+        self._journal, self._radio = journal, radio
+        self._by_radio = False  # Whether the request being answered came that way.
         self.model = None
         self.wait_ms = 0  # How long the caller may sleep before the next step.
         self._path, self._write, self._sensor, self._on_event = path, write, sensor, on_event
@@ -79,18 +87,39 @@ class Agent:
             os.rename(path + ".new", path)
 
     def receive(self, data: bytes) -> None:
-        if _kinerep.respond(self._state, data, self._answer, self._write):
+        self._respond(data, False)
+
+    def _receive_by_radio(self, data: bytes) -> None:
+        self._respond(data, True)
+
+    def _respond(self, data: bytes, by_radio: bool) -> None:
+        self._by_radio = by_radio
+        if _kinerep.respond(self._state, data, self._answer, self._writer()):
             self._resume_ms = _HOST_GONE_MS
+
+    def _writer(self) -> object:
+        return self._radio.write if self._by_radio else self._write
+
+    def _stop(self) -> None:
+        self._live = None
+        if self._journal:
+            self._journal.begin(None)
 
     def step(self, elapsed_ms: int) -> None:
         """Read the sensor and track. ``elapsed_ms`` is the time since the last call."""
         self._resume_ms = max(0, self._resume_ms - elapsed_ms)
+        if self._journal:
+            self._journal.step(elapsed_ms)
         if self._live:
             if not self._live.step(elapsed_ms):
-                self._live, self._resume_ms = None, _HOST_GONE_MS
+                self._stop()
+                self._resume_ms = _HOST_GONE_MS
         elif self._resume_ms == 0 and self._start(0, 0, 255, 0, 0) != _OK:
             self._resume_ms = _HOST_GONE_MS
         self.wait_ms = self._live.wait_ms if self._live else min(self._resume_ms, 1000)
+        if self._radio:
+            self._radio.step(elapsed_ms, self._receive_by_radio)
+            self.wait_ms = min(self.wait_ms, self._radio.wait_ms)
 
     def _load(self, path: str) -> bytes:
         try:
@@ -107,8 +136,8 @@ class Agent:
         return _OK
 
     def _start(self, session: int, mode: int, label: int, millihertz: int, range_mg: int) -> bytes:
-        self._live = tracker = None
-        model, sensor = self.model, self._sensor
+        self._stop()
+        model, sensor, tracker, write = self.model, self._sensor, None, self._writer()
         if not sensor:
             return _SENSOR
         try:
@@ -129,9 +158,11 @@ class Agent:
 
         def report(kind: int, body: bytes) -> None:
             if session:  # Frames would only litter the console of a board that is left alone.
-                _kinerep.report(self._state, kind, session, body, self._write)
+                _kinerep.report(self._state, kind, session, body, write)
 
-        self._live = Live(sensor, tracker, report, self._on_event)
+        if self._journal:
+            self._journal.begin(tracker)
+        self._live = Live(sensor, tracker, report, self._on_event, self._journal)
         self._hosted = self._live if session else None
         return _OK
 
@@ -151,7 +182,31 @@ class Agent:
                 return _FLASH
         if kind == _RECALL:
             return self._recall(body)
-        return self._finish() if kind == _LIVE_FINISH else _UNKNOWN
+        if kind == _LIVE_FINISH:
+            return self._finish()
+        if kind == _SET_KEY and self._radio:
+            return self._set_key(body)
+        return self._answer_for_journal(kind, body) if self._journal else _UNKNOWN
+
+    def _set_key(self, body: bytes) -> bytes:
+        if self._by_radio:
+            return _LOCKED
+        try:
+            self._radio.set_key(body)
+        except ValueError:
+            return _MALFORMED
+        except OSError:
+            return _FLASH
+        return _OK
+
+    def _answer_for_journal(self, kind: int, body: bytes) -> bytes:
+        if kind == _JOURNAL_SEEN and not self._hosted:
+            return _NOT_BEGUN
+        status = self._journal.answer(self._state, kind, body)
+        if kind == _JOURNAL_NOTE and self._hosted:  # A host that was cut off left its settings.
+            self._hosted = None
+            self._stop()
+        return status
 
     def _describe(self) -> bytes:
         room = _room()
@@ -171,7 +226,8 @@ class Agent:
             return _MALFORMED
         number = int.from_bytes(body[:4], "little")
         if kind == _PUSH_BEGIN:
-            self._pushed = self._live = None
+            self._pushed = None
+            self._stop()
             if number > _room():
                 return _TOO_BIG
             open(partial, "wb").close()

@@ -21,9 +21,10 @@ class Live:
         tracker: "kinerep.Tracker | None",
         report: object,
         on_event: object,
+        journal: object = None,
     ) -> None:
         self._sensor, self._tracker, self._report = sensor, tracker, report
-        self._on_event = on_event
+        self._on_event, self._journal = on_event, journal
         self.wait_ms = 0
         self.recent = []
         self.events = self._samples = self._now_ms = self._sample_ms = self._alive_ms = 0
@@ -37,6 +38,8 @@ class Live:
             sample = None  # A passing fault on the bus is ridden over.
         self.wait_ms = 0 if sample else int(250 / self._sensor.rate_hz)
         if sample:
+            if self._journal:
+                self._note_gap()
             self._sample_ms = self._now_ms
             self._take(sample)
         working = self._now_ms - self._sample_ms < _SENSOR_GONE_MS
@@ -51,6 +54,13 @@ class Live:
             _kinerep.finish(self._tracker._state)
             self._drain()
 
+    def _note_gap(self) -> None:
+        """The chip holds one sample, so a wait of two periods has lost one."""
+        period_ms = int(1000 / self._sensor.rate_hz)
+        late_ms = self._now_ms - self._sample_ms - period_ms
+        if self._sample_ms and late_ms >= period_ms:
+            self._journal.step(0, late_ms)
+
     def _take(self, sample: object) -> None:
         if self._tracker:
             _kinerep.push(self._tracker._state, sample, 0)
@@ -62,8 +72,10 @@ class Live:
 
     def _drain(self) -> None:
         while fields := _kinerep.next(self._tracker._state):
-            body = struct.pack("<3I2H4B", self.events, *fields)
+            body = struct.pack("<3I2H4BH", self.events, *fields)
             self._report(_EVENT, body)
+            if self._journal:
+                self._journal.add_last_event()
             event = self._tracker._event(fields)
             if event.type != kinerep.WINDOW:
                 self.events += 1

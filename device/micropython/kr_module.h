@@ -19,7 +19,10 @@ extern mp_obj_t kr_scratch;
 #define KR_FUNCTIONS(X)                                                                           \
     X(describe, 1) X(start, 3) X(prescribe, 2) X(push, 3) X(next, 1) X(finish, 1)                 \
     X(responder_bytes, 0) X(responder_init, 1) X(responder_use, 2) X(respond, 4) X(report, 5)     \
-    X(sensor_bytes, 0) X(sensor_start, 4) X(sensor_read, 3)
+    X(sensor_bytes, 0) X(sensor_start, 4) X(sensor_read, 3)                                       \
+    X(journal_bytes, 0) X(journal_open, 4) X(journal_begin, 2) X(journal_step, 3)                 \
+    X(journal_add, 2) X(journal_wearer, 1) X(journal_answer, 4)                                   \
+    X(lock_bytes, 0) X(lock_init, 2) X(lock_receive, 4) X(lock_send, 3)
 
 #define KR_FUNCTION(name)                                                                         \
     mp_obj_t kr_call_##name(size_t count __attribute__((unused)),                                 \
@@ -31,6 +34,7 @@ KR_FUNCTIONS(KR_DECLARE)
 typedef struct {
     kr_model model;
     kr_tracker tracker;
+    kr_event event; /* The last that was given. */
     int32_t memory[];
 } kr_stream;
 

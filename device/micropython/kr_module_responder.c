@@ -6,7 +6,7 @@
 #define LONGEST_FRAME_BYTES (2 * (3 + KR_BODY_BYTES + 4) + 2)
 
 typedef struct {
-    kr_responder responder;
+    kr_responder responder; /* First, because the journal takes this state for one. */
     const uint8_t *input; /* These three hold only during a call of respond. */
     size_t unread;
     mp_obj_t extension;

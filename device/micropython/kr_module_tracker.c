@@ -1,6 +1,7 @@
 /* Models and trackers, for kinerep.Model and kinerep.Tracker. */
 #include "kr_math.h"
 #include "kr_module.h"
+#include "kr_responder.h"
 
 static mp_obj_t names_of(const kr_model *model, kr_name_kind kind, uint8_t count)
 {
@@ -71,12 +72,13 @@ KR_FUNCTION(push)
     return mp_obj_new_int(first + taken * width);
 }
 
-/* (state) gives None, or an event's fields in the order of kr_event. */
+/* (state) gives None, or an event's fields as an EVENT report has them. */
 KR_FUNCTION(next)
 {
-    kr_event event;
-    if (!kr_next(&kr_stream_of(args[0])->tracker, &event))
+    kr_stream *self = kr_stream_of(args[0]);
+    if (!kr_next(&self->tracker, &self->event))
         return mp_const_none;
+    const kr_event event = self->event;
     const mp_obj_t fields[] = {
         mp_obj_new_int_from_uint(event.start),
         mp_obj_new_int_from_uint(event.end),
@@ -86,6 +88,7 @@ KR_FUNCTION(next)
         mp_obj_new_int(event.label),
         mp_obj_new_int(event.confidence),
         mp_obj_new_int(event.technique),
+        mp_obj_new_int(kr_event_marks(&event)),
     };
     return mp_obj_new_tuple(sizeof fields / sizeof *fields, fields);
 }

@@ -2,6 +2,7 @@
 import time
 
 import kinerep_agent
+import kinerep_journal
 
 import kinerep
 
@@ -23,12 +24,23 @@ def find_accelerometer() -> "kinerep.Accelerometer | None":
     return None
 
 
+def find_radio() -> object:
+    try:
+        import kinerep_ble
+    except ImportError:  # This board has no Bluetooth.
+        return None
+    return kinerep_ble.Radio()
+
+
 def on_event(event: kinerep.Event) -> None:
-    """Light a LED, buzz or log here. Return within a sample period, or samples are lost."""
+    """Light a LED or buzz here, by event.cue(). Return within a sample period, or some are lost."""
+    label = event.label if event.familiar else f"unknown (nearest: {event.label})"
     if event.type == kinerep.REPETITION:
-        print(event.label, event.count, event.technique or "")
+        sure = event.familiar and event.technique_confidence >= kinerep.SURE
+        print(label, event.count, (sure and event.technique) or "")
     elif event.type == kinerep.SET_END:
-        print(event.label, "set of", event.count)
+        print(label, "set of", event.count)
 
 
-kinerep_agent.serve(MODEL, find_accelerometer(), on_event)
+journal = kinerep_journal.Journal()
+kinerep_agent.serve(MODEL, find_accelerometer(), on_event, journal=journal, radio=find_radio())

@@ -8,6 +8,7 @@ import time
 from array import array
 
 import kinerep_agent
+import kinerep_journal
 
 
 class Replay:
@@ -37,4 +38,6 @@ class Replay:
         return self._sample
 
 
-kinerep_agent.serve(sys.argv[1], Replay(sys.argv[2], float(sys.argv[3]), float(sys.argv[4])))
+if __name__ == "__main__":
+    sensor = Replay(sys.argv[2], float(sys.argv[3]), float(sys.argv[4]))
+    kinerep_agent.serve(sys.argv[1], sensor, journal=kinerep_journal.Journal())

@@ -6,6 +6,8 @@ import pytest
 from kinerep.runtime import native
 from kinerep.runtime.trace import count_mismatches
 from support.examples import movement, on_serial_port, printed_for, window_labels
+from support.home import by_radio
+from support.models import small_model
 from support.random_models import random_model
 from support.tools import need
 
@@ -85,3 +87,11 @@ def test_a_model_of_several_sensors_gets_no_sketch_that_reads_one(tmp_path):
     random_model(recipe=(3, 3)).export(tmp_path, format="arduino", form="table")
     assert [path.name for path in (tmp_path / "examples").iterdir()] == ["Parity"]
     assert "Track" not in (tmp_path / "README.md").read_text()
+
+
+def test_the_home_sketch_keeps_a_journal_and_gives_it_up_by_radio(tmp_path, monkeypatch):
+    model = small_model(count=True)
+    library = model.export(tmp_path / "libraries" / "gym", format="arduino", input_rate=50)
+    (tmp_path / "build").mkdir()
+    with by_radio([built(library, "Home", tmp_path / "build")], model, tmp_path, monkeypatch):
+        assert (tmp_path / "advertised").read_text() == "knee-1"

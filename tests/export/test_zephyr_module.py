@@ -7,6 +7,8 @@ from kinerep.model.features import EVERY_FAMILY
 from kinerep.runtime import native
 from kinerep.runtime.trace import count_mismatches
 from support.examples import movement, on_serial_port, printed_for, window_labels
+from support.home import by_radio
+from support.models import small_model
 from support.random_models import random_model
 from support.tools import need
 
@@ -42,3 +44,10 @@ def test_the_track_sample_reads_each_sensor_at_a_fractional_rate(module, tmp_pat
     expected = window_labels(MODEL, samples, 12.5)
     assert len(set(expected)) > 1
     assert printed_for(built(module, "track", tmp_path), samples) == expected
+
+
+def test_the_home_sample_keeps_a_journal_and_gives_it_up_by_radio(tmp_path, monkeypatch):
+    model = small_model(count=True)
+    module = model.export(tmp_path / "module", format="zephyr", input_rate=50)
+    with by_radio([built(module, "home", tmp_path / "build")], model, tmp_path, monkeypatch) as d:
+        assert d.info.board == "zephyr"

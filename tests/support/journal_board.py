@@ -45,6 +45,8 @@ def model_of(labels=(*EXERCISES, *POSTURES, "other"), techniques=4):
 class JournalBoard:
     """``slow`` is the share by which its clock runs slow. ``done`` lists the sets that it saw."""
 
+    lag_s = outage_s = 0.0
+
     def __init__(self, blocks=16, block_bytes=4096, image=None, model=None, slow=0.0):
         self.blocks, self.block_bytes, self.slow = blocks, block_bytes, slow
         self.image = bytearray(image or b"\xff" * (blocks * block_bytes))

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from kinerep.export.project import project_files
+from kinerep.export.project import DEVICE_SOURCES, project_files
 
 if TYPE_CHECKING:
     from kinerep.model.model import Model
 
 
 def files(model: Model, name: str, form: str, input_rate: float) -> dict[str, bytes | str]:
-    device_sources = ["kr_responder.[ch]", "sensors/*.[ch]"]
+    device_sources = [*DEVICE_SOURCES, "sensors/*.[ch]"]
     library = project_files("arduino", device_sources, model, name, form, input_rate)
     if len(model.sensors) > 1:
-        del library["examples/Track/Track.ino"]  # It reads one accelerometer.
+        for sketch in ("Track", "Home"):  # They read one accelerometer.
+            del library[f"examples/{sketch}/{sketch}.ino"]
     return library

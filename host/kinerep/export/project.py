@@ -13,6 +13,8 @@ from kinerep.toolchain import library_files, source_folder
 if TYPE_CHECKING:
     from kinerep.model.model import Model
 
+DEVICE_SOURCES = ["kr_responder.[ch]", "kr_feedback.h", "journal/*.[ch]", "radio/*.[ch]"]
+
 
 def project_files(
     templates: str, device_sources: list[str], model: Model, name: str, form: str, input_rate: float

@@ -2,4 +2,6 @@
 
 `frames` are sent over a `channel` as `requests`. A `device` is made of those, with `live` for its
 own accelerometer. `parity` holds a device against the host, and `ports` lists where one may be.
+`journal` asks for what a device recorded alone. A channel's bytes go over one of the `lines`, or by
+`bluetooth`, where a `lock` seals them with one of the `keys`.
 """

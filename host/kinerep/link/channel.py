@@ -1,4 +1,4 @@
-"""Requests and replies over a serial port that may drop, double or corrupt bytes."""
+"""Requests and replies over a line that may drop, double or corrupt bytes."""
 
 import os
 import secrets
@@ -15,6 +15,7 @@ BAUD = 115200
 PATIENCE_S = 5.0  # Opening a port resets some boards, which then take 2 s or more to start.
 
 _FIRST_RETRY_S = 0.3
+_RADIO_PATIENCE = 6  # Times that for a cable.
 _KEPT_REPORTS = 100_000
 
 
@@ -25,6 +26,11 @@ class Channel:
         self, port: str, baud: int = BAUD, patience_s: float = PATIENCE_S, line: Line | None = None
     ) -> None:
         self.port = port
+        if line is None and port.lower().startswith("ble://"):
+            from kinerep.link.bluetooth import BluetoothLine
+
+            patience_s *= _RADIO_PATIENCE
+            line = BluetoothLine(port, patience_s)
         self.patience_s = patience_s
         self.number = secrets.randbelow(0xFFFF)  # Of the last request.
         self.bytes_moved = 0
@@ -32,6 +38,7 @@ class Channel:
         self._baud = baud
         self._pace_s = 0.0  # How long recent answers took, at worst.
         self._line = line or SerialLine(port, baud, patience_s)
+        self.lag_s = self._line.lag_s
         self._unframed = b""
         self._reports: deque[Frame] = deque(maxlen=_KEPT_REPORTS)
         self._has_answered = False
@@ -45,18 +52,18 @@ class Channel:
         """The reply's status and body. ``work_s`` is how long the device may rightly be busy."""
         self.number = self.number % 0xFFFF + 1  # Never 0, which marks a device's own frames.
         frame = encode_frame(Frame(kind, self.number, body))
-        wire_s = 10 * len(frame) / self._baud
-        began, heard = time.monotonic(), bytearray()
+        wire_s = 10 * len(frame) / self._baud + self.lag_s
+        began, heard = self._now(), bytearray()
         deadline = began + self.patience_s + wire_s + work_s
         # A slow device answers each needless repeat too, and would fall ever further behind.
         longest_s = max(self.patience_s / 4, _FIRST_RETRY_S)
         wait_s = min(max(2 * self._pace_s, _FIRST_RETRY_S), longest_s)
-        while time.monotonic() < deadline:
+        while self._now() < deadline:
             self._write(frame)
             reply = self._await_reply(kind, wire_s + wait_s, deadline, heard)
             if reply:
                 self._has_answered = True
-                self._pace_s = max(time.monotonic() - began, 0.75 * self._pace_s)
+                self._pace_s = max(self._now() - began, 0.75 * self._pace_s)
                 return reply[0], reply[1:]
             self.retries += 1
             wait_s = min(1.5 * wait_s, longest_s)
@@ -64,17 +71,21 @@ class Channel:
 
     def report(self, timeout_s: float) -> Frame | None:
         """The oldest frame that the device sent unasked, or None if none comes in time."""
-        deadline = time.monotonic() + timeout_s
-        while not self._reports and time.monotonic() < deadline:
+        deadline = self._now() + timeout_s
+        while not self._reports and self._now() < deadline:
             self._sort(self._read())
         return self._reports.popleft() if self._reports else None
 
     def waiting_reports(self, number: int) -> bool:
         return any(frame.number == number for frame in self._reports)
 
+    def _now(self) -> float:
+        """Time stands still while a dropped link is made again."""
+        return time.monotonic() - self._line.outage_s
+
     def _await_reply(self, kind: Kind, wait_s: float, deadline: float, heard: bytearray) -> bytes:
-        retry_at, damaged = time.monotonic() + wait_s, False
-        while (now := time.monotonic()) < deadline:
+        retry_at, damaged = self._now() + wait_s, False
+        while (now := self._now()) < deadline:
             data = self._read()
             heard += data
             for frame in self._sort(data):
@@ -142,5 +153,6 @@ class Channel:
 
     def _lost(self, error: OSError) -> DeviceError:
         return DeviceError(
-            f"{self.port}: the connection was lost ({error}). Check the cable and try again."
+            f"{self.port}: the connection was lost ({error}). "
+            f"Check {'that the board is on and near' if self.lag_s else 'the cable'} and try again."
         )

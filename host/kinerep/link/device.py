@@ -1,7 +1,8 @@
-"""A board on a serial port, real or emulated."""
+"""A board on a serial port or a radio, real or emulated."""
 
 import logging
 import os
+import secrets
 import struct
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinerep.errors import DeviceError, KinerepError
-from kinerep.link import journal, live
+from kinerep.link import journal, keys, live
 from kinerep.link.channel import BAUD, PATIENCE_S, Channel
 from kinerep.link.frames import PROTOCOL_VERSION, Kind, Status, decode_values, encode_rows
 from kinerep.link.requests import RefusalError, ask, malformed, unpack
@@ -136,6 +137,29 @@ class Device:
         """Mark what the journal takes down from now on as this person's, and set its clock."""
         if status := journal.status(self.channel):
             journal.write_note(self.channel, status, subject, self.info.model_hash)
+
+    def pair(self, name: str | None = None) -> str:
+        """Give the board a new key over its cable, and return the port that reaches it by radio."""
+        name, key = keys.checked_name(name), secrets.token_bytes(keys.KEY_BYTES)
+        keys.read_keys()  # If they cannot be read, the board had better keep its old one.
+        self._set_key(key + name.encode())
+        keys.store_key(name, key)
+        return f"ble://{name}"
+
+    def unpair(self) -> None:
+        """Take the board's key away, which takes it off the air."""
+        self._set_key(b"")
+
+    def _set_key(self, body: bytes) -> None:
+        if self.channel.lag_s:  # Not even sent: on a line with no lock, anyone could overhear it.
+            raise RefusalError(self.port, Status.LOCKED)
+        status, _ = self.channel.request(Kind.SET_KEY, body, _ERASE_S)
+        if status == Status.UNKNOWN:
+            raise DeviceError(
+                f"{self.port}: this firmware has no radio. docs/bluetooth.md lists those that do."
+            )
+        if status != Status.OK:
+            raise RefusalError(self.port, status)
 
     def push_table(self, table: bytes) -> None:
         def attempt() -> None:
@@ -273,7 +297,10 @@ def _text(data: bytes) -> str:
 def connect(
     port: str | os.PathLike[str], *, baud: int = BAUD, timeout: float = PATIENCE_S
 ) -> Device:
-    """Open a pyserial port name or URL. ``timeout`` is the seconds to wait for any one answer."""
+    """Open a pyserial port name or URL, or ``ble://NAME``.
+
+    ``timeout`` is the seconds to wait for any one answer; by radio it is six times as long.
+    """
     channel = Channel(os.fspath(port), baud, timeout)
     try:
         return Device(channel)

@@ -38,6 +38,9 @@ class Kind(IntEnum):
     JOURNAL_READ = 0x22
     JOURNAL_FREE = 0x23
     JOURNAL_SEEN = 0x24
+    SET_KEY = 0x30
+    KNOCK = 0x31
+    SEALED = 0x32
     SAMPLE = 0x40
     EVENT = 0x41
     ALIVE = 0x42
@@ -58,6 +61,7 @@ class Status(IntEnum):
     TOO_BIG = 20
     FLASH = 21
     SENSOR = 22
+    LOCKED = 23
 
 
 class Frame(NamedTuple):

@@ -15,6 +15,9 @@ POLL_S = 0.02
 class Line(Protocol):
     """Its methods raise OSError once it is lost."""
 
+    lag_s: float  # How much longer than over a cable an answer may rightly take.
+    outage_s: float  # Spent so far in making a dropped link again.
+
     def read(self) -> bytes:
         """What has arrived, after waiting briefly for the first byte."""
 
@@ -24,6 +27,8 @@ class Line(Protocol):
 
 
 class SerialLine:
+    lag_s = outage_s = 0.0
+
     def __init__(self, port: str, baud: int, patience_s: float) -> None:
         self._serial = _open(port, baud, patience_s)
 

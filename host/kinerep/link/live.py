@@ -68,14 +68,14 @@ class _Session:
         self._number, self._heard, self._device_s = self._channel.number, False, 0.0
 
     def _report(self) -> Frame:
-        deadline = time.monotonic() + _SILENCE_S
+        deadline = time.monotonic() + _SILENCE_S + self._channel.lag_s
         while True:
             frame = self._channel.report(deadline - time.monotonic())
             if frame and frame.number == self._number:
                 break
             if frame is None or self._heard:  # Else it was sent before this stream began.
                 self._restart()
-                deadline = time.monotonic() + _SILENCE_S
+                deadline = time.monotonic() + _SILENCE_S + self._channel.lag_s
         self._heard = True
         if frame.kind == Kind.ALIVE:
             _, time_ms, status, _ = unpack(self._channel, "<IIB", frame.body)

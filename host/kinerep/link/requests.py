@@ -19,7 +19,10 @@ _REFUSALS: dict[int, str] = {
         "Update the firmware with `kinerep flash`."
     ),
     Status.LABEL: "the device's model has no such exercise, or does not count repetitions.",
-    Status.UNKNOWN: "this firmware answers parity tests only. `kinerep flash` installs a full one.",
+    Status.UNKNOWN: (
+        "this firmware answers parity tests only, or is too old for that request. "
+        "`kinerep flash` installs a full one."
+    ),
     Status.NO_MODEL: "the device holds no valid model. Use `kinerep push` or `kinerep flash`.",
     Status.NOT_BEGUN: "the device keeps resetting. Check its power supply and cable.",
     Status.TOO_BIG: (
@@ -28,6 +31,7 @@ _REFUSALS: dict[int, str] = {
     ),
     Status.FLASH: "the device's flash did not take the write. Use `kinerep flash` instead.",
     Status.SENSOR: "no accelerometer answers on the device's I2C bus. Check its wiring.",
+    Status.LOCKED: "that cannot be done by radio. Attach the board by its cable.",
 }
 
 

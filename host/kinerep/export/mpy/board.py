@@ -11,7 +11,11 @@ from kinerep.toolchain import source_folder
 if TYPE_CHECKING:
     from kinerep.model.model import Model
 
-_SCRIPTS = ("kinerep.py", "kinerep_agent.py", "kinerep_live.py", "main.py")
+_SCRIPTS = (
+    "kinerep.py",
+    *(f"kinerep_{part}.py" for part in ("agent", "live", "journal", "ble")),
+    "main.py",
+)
 
 
 def board_files(

@@ -63,6 +63,9 @@ def _sources(*own: str) -> dict[str, bytes]:
     patterns = [
         "kr_responder.[ch]",
         "sensors/*.[ch]",
+        "journal/*.[ch]",
+        "radio/kr_lock.[ch]",
+        "radio/kr_hmac.[ch]",
         *(f"micropython/{pattern}" for pattern in ("kr_module*.[ch]", *own)),
     ]
     paths = sorted(path for pattern in patterns for path in source_folder("device").glob(pattern))

@@ -1,53 +1,15 @@
-/* Prints sets and repetitions from the accelerometers that the devicetree calls accel0, accel1 and
- * so on, in the order of the model's sensors. */
-#include <zephyr/device.h>
-#include <zephyr/drivers/sensor.h>
-#include <zephyr/kernel.h>
+/* Prints sets and repetitions. */
+#include "../../accelerometers.h"
 
-#include "{{ name }}.h"
-
-#define RATE_MILLIHERTZ {{ rate_millihertz }}
-
-static const struct device *const sensors[{{ name | upper }}_SENSORS] = {
-{% for index in range(sensors) %}
-    DEVICE_DT_GET(DT_ALIAS(accel{{ index }})),
-{% endfor %}
-};
 static {{ name }}_tracker tracker;
-
-static void configure(const struct device *sensor)
-{
-    const struct sensor_value rate = {RATE_MILLIHERTZ / 1000, RATE_MILLIHERTZ % 1000 * 1000};
-    struct sensor_value range;
-    int range_g = 2;
-    while (range_g < 16 && range_g * 1000 < {{ name }}_model.peak_mg)
-        range_g *= 2;
-    sensor_g_to_ms2(range_g, &range);
-    if (sensor_attr_set(sensor, SENSOR_CHAN_ACCEL_XYZ, SENSOR_ATTR_FULL_SCALE, &range) != 0)
-        printk("%s: set its range to %d g in the devicetree or Kconfig\n", sensor->name, range_g);
-    if (sensor_attr_set(sensor, SENSOR_CHAN_ACCEL_XYZ, SENSOR_ATTR_SAMPLING_FREQUENCY, &rate) != 0)
-        printk("%s: set its rate to %d Hz or more there\n", sensor->name, RATE_MILLIHERTZ / 1000);
-}
-
-/* After a failed read, the last values stand. */
-static void read_sensor(const struct device *sensor, int16_t *sample_mg)
-{
-    struct sensor_value axes[3];
-    if (sensor_sample_fetch(sensor) != 0 ||
-        sensor_channel_get(sensor, SENSOR_CHAN_ACCEL_XYZ, axes) != 0)
-        return;
-    for (int axis = 0; axis < 3; axis++) {
-        const int32_t milli_g = sensor_ms2_to_ug(&axes[axis]) / 1000;
-        sample_mg[axis] = (int16_t)CLAMP(milli_g, INT16_MIN, INT16_MAX);
-    }
-}
 
 static void report(const kr_event *event)
 {
     const char *label = kr_name(&{{ name }}_model, KR_NAME_LABEL, event->label);
     if (event->type == KR_EVENT_REPETITION)
         printk("%s %d %s\n", label, event->count,
-               kr_name(&{{ name }}_model, KR_NAME_TECHNIQUE, event->technique));
+               kr_name(&{{ name }}_model, KR_NAME_TECHNIQUE,
+                       event->technique_confidence >= KR_SURE ? event->technique : KR_NONE));
     else if (event->type == KR_EVENT_SET_END)
         printk("%s set of %d\n", label, event->count);
     else if (event->type == KR_EVENT_SET_START || !{{ name }}_model.counter)
@@ -57,20 +19,14 @@ static void report(const kr_event *event)
 int main(void)
 {
     int16_t sample_mg[3 * {{ name | upper }}_SENSORS] = {0};
-    for (int i = 0; i < {{ name | upper }}_SENSORS; i++) {
-        if (!device_is_ready(sensors[i])) {
-            printk("%s is not ready\n", sensors[i]->name);
-            return 0;
-        }
-        configure(sensors[i]);
-    }
+    if (!start_sensors())
+        return 0;
     {{ name }}_init_at(&tracker, RATE_MILLIHERTZ);
     /* Deadlines are absolute, so the rate holds whatever the kernel's tick. */
     for (int64_t due_ns = k_uptime_get() * 1000000;;) {
-        due_ns += 1000000000000 / RATE_MILLIHERTZ;
+        due_ns += PERIOD_NS;
         k_sleep(K_TIMEOUT_ABS_US(due_ns / 1000));
-        for (int i = 0; i < {{ name | upper }}_SENSORS; i++)
-            read_sensor(sensors[i], sample_mg + 3 * i);
+        read_sensors(sample_mg);
         {{ name }}_push(&tracker, sample_mg);
         for (kr_event event; {{ name }}_next(&tracker, &event);)
             report(&event);

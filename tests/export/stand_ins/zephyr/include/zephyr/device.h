@@ -1,8 +1,7 @@
 #pragma once
 #include <stdbool.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
+
+#include "../../../world.h"
 
 struct device {
     const char *name;

@@ -3,6 +3,24 @@
 
 #define CLAMP(value, low, high) ((value) < (low) ? (low) : (value) > (high) ? (high) : (value))
 #define K_TIMEOUT_ABS_US(time) (time)
-#define k_sleep(timeout) ((void)(timeout))
-#define k_uptime_get() INT64_C(0)
+#define k_uptime_get() (uptime_us / 1000)
+#define K_MSGQ_DEFINE(name, size, most, align) static struct k_msgq name
+#define k_msgq_put(queue, byte, wait) ((queue)->bytes[(queue)->in++ % 1024] = *(byte))
+#define k_msgq_get(queue, byte, wait)                                                              \
+    ((queue)->out == (queue)->in ? -1 : (*(byte) = (queue)->bytes[(queue)->out++ % 1024], 0))
 #define printk printf
+
+struct k_msgq {
+    uint8_t bytes[1024];
+    unsigned in, out;
+};
+
+static int64_t uptime_us;
+static void (*on_uart_poll)(const struct device *, void *), (*on_radio_poll)(void);
+
+static inline void k_sleep(int64_t until_us)
+{
+    uptime_us = until_us;
+    if (on_uart_poll)
+        on_uart_poll(NULL, NULL), on_radio_poll();
+}

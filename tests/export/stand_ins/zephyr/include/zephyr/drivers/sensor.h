@@ -22,12 +22,9 @@ static inline struct sensor_value from_millionths(int64_t value)
 static inline int sensor_channel_get(const struct device *device, int channel,
                                      struct sensor_value *axes)
 {
-    static FILE *samples;
     int16_t milli_g[3];
     (void)device, (void)channel;
-    samples = samples ? samples : fopen("samples", "rb");
-    if (fread(milli_g, sizeof milli_g, 1, samples) != 1)
-        exit(0);
+    world_sample(milli_g);
     for (int axis = 0; axis < 3; axis++)
         axes[axis] = from_millionths(milli_g[axis] * SENSOR_G / 1000);
     return 0;

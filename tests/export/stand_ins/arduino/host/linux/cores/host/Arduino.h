@@ -1,15 +1,21 @@
 #pragma once
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
+#include "../../../../../world.h"
+
+enum { LOW, HIGH, OUTPUT, LED_BUILTIN };
+
+inline uint32_t &clock_ms() {
+  static uint32_t now;
+  return now;
+}
+inline uint32_t millis() { return clock_ms(); }
+inline void pinMode(int, int) {}
+inline void digitalWrite(int, int) {}
 
 static struct {
   void begin(unsigned long) {}
   int read() {
-    fflush(stdout);
-    const int value = getchar();
-    if (value == EOF) exit(0);
-    return value;
+    uint8_t value;
+    return world_read(0, &value, 1) ? value : -1;
   }
   void write(uint8_t value) { putchar(value); }
   void print(const char *text) { fputs(text, stdout); }

@@ -3,11 +3,9 @@
 #include <Arduino.h>
 
 static struct {
-  FILE *samples;
   uint8_t registers[128], address, at;
 
   void begin() {
-    samples = fopen("samples", "rb");
     registers[0x75] = 0x68;
     registers[0x3A] = 1;
   }
@@ -18,10 +16,10 @@ static struct {
   }
   uint8_t endTransmission(bool) { return address == 0x68 ? 0 : 2; }
   uint8_t requestFrom(int, int count) {
+    int16_t milli_g[3];
+    if (at == 0x3B) world_sample(milli_g), clock_ms() += 20;
     for (int axis = 0; at == 0x3B && axis < 3; axis++) {
-      int16_t milli_g;
-      if (fread(&milli_g, 2, 1, samples) != 1) exit(0);
-      const int counts = milli_g * (16384 >> (registers[0x1C] >> 3)) / 1000;
+      const int counts = milli_g[axis] * (16384 >> (registers[0x1C] >> 3)) / 1000;
       const int clipped = counts > 32767 ? 32767 : counts < -32768 ? -32768 : counts;
       registers[at + 2 * axis] = clipped >> 8;
       registers[at + 2 * axis + 1] = clipped;
