@@ -58,7 +58,9 @@ nav:
       - personal-models.md
       - studies.md
       - studio.md
+      - home-exercise.md
       - journal.md
+      - bluetooth.md
       - adherence.md
       - adding-a-board.md
   - Reference:

@@ -43,6 +43,7 @@ def serve(
     agent = Agent(path, sink.write, sensor, on_event, journal, radio)
     poller = select.poll()
     poller.register(stream or sys.stdin, select.POLLIN)
+    agent.step(0)  # A host that is already talking would put off the start.
     then = time.ticks_ms()
     while True:
         data = bytearray()

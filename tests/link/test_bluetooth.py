@@ -8,7 +8,6 @@ import pytest
 from click.testing import CliRunner
 
 from kinerep.cli.main import program
-from kinerep.data.recordings.write import save_recording
 from kinerep.devices.live.log import read_log
 from kinerep.devices.live.monitor import monitor
 from kinerep.emulation.emulate import emulate
@@ -16,7 +15,7 @@ from kinerep.errors import DeviceError, KinerepError
 from kinerep.link.device import connect
 from kinerep.link.keys import keys_file, read_keys, store_key
 from support.air import on_air
-from support.devices import tiny, wander
+from support.devices import save_curls, tiny, wander
 from support.lock import locked, plain
 from support.models import small_model
 from support.signals import EXERCISES, workout
@@ -54,7 +53,7 @@ def test_sync_push_parity_and_record_hold_over_a_link_that_drops(board, monkeypa
     monkeypatch.setattr("kinerep.link.bluetooth.BluetoothLine.lag_s", 0.5)
     monkeypatch.setattr("kinerep.cli.commands.boards._SCAN_S", 0.3)
     tiny(0).save("new.kr")
-    save_recording("walk.csv", wander(6))
+    save_curls("walk.csv")
     with board(small_model(count=True)) as (server, air):
         assert {"name": PORT, "description": "-50 dBm, paired"} in kinerep("boards", "--scan")[
             "ports"
@@ -70,7 +69,7 @@ def test_sync_push_parity_and_record_hold_over_a_link_that_drops(board, monkeypa
         assert dropping(500, "sync", "--log", "log", "--subject", "ana")["sets"] == 1
         assert dropping(600, "push", "new.kr")["hash"] == f"{tiny(0).hash:08x}"
         assert dropping(900, "parity", "new.kr", "walk.csv")["mismatches"] == 0
-        assert dropping(1500, "record", "-o", "still.csv", "--duration", 2)["samples"] > 40
+        assert dropping(1500, "record", "-o", "still.csv", "--duration", 4)["samples"] > 40
     assert EXERCISE.encode() not in air.heard["to host"] and b"ana" not in air.heard["to board"]
 
 

@@ -6,10 +6,12 @@ import socket
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
 
 from kinerep.data.recording import Recording
 from kinerep.emulation.chips import motion
+from kinerep.emulation.drive import usb_drive
 from kinerep.emulation.machine import Machine, World
 from kinerep.errors import KinerepError
 
@@ -40,6 +42,7 @@ class UnicornServer:
         self._client: socket.socket | None = None
         self._reached = 0.0  # The wall-clock time that the emulated time corresponds to.
         self._closing = False
+        self._flashed: bytes | None = None
         self._alone_s = self._fast_s if replay_s else 0.0  # Until when it runs with no client.
         self._hurry_s, self._stride_s = 0.0, 0.0  # Until when it runs flat out, and how.
         self._thread = threading.Thread(target=self._serve, daemon=True)
@@ -51,6 +54,15 @@ class UnicornServer:
         while self.machine is old and self._thread.is_alive():
             old.power_off()
             time.sleep(0.001)
+
+    def drive(self) -> AbstractContextManager[Path]:
+        """A folder to give `flash` as the board's drive. Flashing erases the whole chip."""
+
+        def program(flash: bytes) -> None:
+            self._flashed = flash
+            self.reset()
+
+        return usb_drive(self.machine.board.flash.origin, program)
 
     def wear(self, recording: Recording, sensor: str | None = None) -> None:
         """Play a recording to the accelerometer, flat out and with no host, and then a rest."""
@@ -130,7 +142,9 @@ class UnicornServer:
             while not self._closing:
                 self.machine.run()
                 if not self._closing:
-                    self.machine = self._power_on(self, self.machine.read_flash())
+                    flash, self._flashed = self._flashed or self.machine.read_flash(), None
+                    self._alone_s = 0.0
+                    self.machine = self._power_on(self, flash)
         except Exception as error:
             self.failure = error
         finally:

@@ -13,7 +13,8 @@ from kinerep.toolchain import library_files, source_folder
 if TYPE_CHECKING:
     from kinerep.model.model import Model
 
-DEVICE_SOURCES = ["kr_responder.[ch]", "kr_feedback.h", "journal/*.[ch]", "radio/*.[ch]"]
+HOME_SOURCES = ["kr_feedback.h", "journal/*.[ch]", "radio/*.[ch]"]
+DEVICE_SOURCES = ["kr_responder.[ch]", *HOME_SOURCES]
 
 
 def project_files(

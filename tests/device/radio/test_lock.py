@@ -3,12 +3,14 @@
 import ctypes
 import hmac
 import random
+import re
 
 import pytest
 
 from kinerep.link.frames import Frame, Kind, Status, encode_frame, split_frames
 from kinerep.link.lock import Seal, new_knock
 from support.lock import Lock, radio_library
+from support.manual import ROOT
 
 KEY = bytes(range(16))
 HELLO = encode_frame(Frame(Kind.HELLO, 1, b""))
@@ -74,3 +76,10 @@ def test_noise_and_frames_of_any_length_leave_it_working():
         frame = Frame(chance.choice([Kind.KNOCK, Kind.SEALED]), size, chance.randbytes(size))
         assert lock.receive(encode_frame(frame) + chance.randbytes(9))[0] == b""
     assert lock.receive(knock_on(lock).wrap(HELLO))[0] == HELLO
+
+
+def test_the_example_in_the_protocol_is_right():
+    page = (ROOT / "docs" / "protocol.md").read_text(encoding="utf-8")
+    proof = bytes.fromhex(re.search(r"The proof is `([0-9a-f ]+)`", page)[1])
+    seal = Seal(KEY, Frame(Kind.KNOCK, 1, bytes([1] * 16)), bytes([2] * 16) + proof)
+    assert seal.genuine and seal.wrap(HELLO).hex(" ") in page
