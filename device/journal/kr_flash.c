@@ -16,7 +16,7 @@ bool kr_flash_write(const kr_flash *flash, uint32_t offset, const uint8_t *bytes
     return true;
 }
 
-uint32_t kr_crc32(uint32_t crc, const uint8_t *bytes, size_t size)
+uint32_t kr_checksum(uint32_t crc, const uint8_t *bytes, size_t size)
 {
     for (crc = ~crc; size > 0; size--) {
         crc ^= *bytes++;

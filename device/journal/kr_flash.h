@@ -44,7 +44,7 @@ uint32_t kr_flash_word(const kr_flash *flash, uint32_t offset);
 bool kr_flash_write(const kr_flash *flash, uint32_t offset, const uint8_t *bytes, size_t size);
 
 /* As zlib's crc32: `crc` is that of the bytes before, or 0. */
-uint32_t kr_crc32(uint32_t crc, const uint8_t *bytes, size_t size);
+uint32_t kr_checksum(uint32_t crc, const uint8_t *bytes, size_t size);
 
 #ifdef __cplusplus
 }

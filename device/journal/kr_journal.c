@@ -5,6 +5,7 @@
 
 enum { TICK_MS = 1000 / KR_TICK_HZ, MINUTE = 60 * KR_TICK_HZ, HOUR = 60 * MINUTE };
 enum { LONGEST_NAME = KR_RECORD_BYTES - 3, LONGEST_REPETITION = 17, LONGEST_TALLY_ENTRY = 4 };
+enum { NOTE_MODEL = 24 }; /* The offset of the hash of the model for which the wearer was named. */
 enum { TECHNIQUE_FOLLOWS = 15, HAS_GAP = 16, HAS_CONFIDENCE = 32, REPETITION = 128 };
 
 /* Between sets a block with less room than this is left, so that no erase falls within a set. */
@@ -260,5 +261,6 @@ void kr_journal_gap(kr_journal *journal, uint32_t milliseconds)
 
 uint32_t kr_journal_wearer(const kr_journal *journal)
 {
-    return kr_get_word(journal->note);
+    const bool holds = kr_get_word(journal->note + NOTE_MODEL) == journal->state[KR_STATE_MODEL];
+    return holds ? kr_get_word(journal->note) : 0;
 }

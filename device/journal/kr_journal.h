@@ -83,7 +83,8 @@ void kr_journal_gap(kr_journal *journal, uint32_t milliseconds);
  * a KR_BODY_BYTES of 256 or more. */
 uint8_t kr_journal_answer(kr_journal *journal, kr_responder *responder, const kr_request *request);
 
-/* A number that changes when the board is handed to someone else; 0 if nobody is named. */
+/* A number that changes when the board is handed to someone else; 0 if nobody is named for the
+ * model of the last kr_journal_begin. */
 uint32_t kr_journal_wearer(const kr_journal *journal);
 
 #ifdef __cplusplus

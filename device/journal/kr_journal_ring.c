@@ -13,8 +13,8 @@ enum { STATE_BYTES = 4 * KR_STATE_WORDS, RECORD_WORDS = 1 + KR_RECORD_BYTES / 4 
 static uint32_t head_word(uint32_t session, uint8_t type, const uint8_t *body, uint32_t words)
 {
     const uint8_t shape[2] = {type, (uint8_t)words};
-    const uint32_t crc = kr_crc32(type == KR_RECORD_STATE ? 0 : session, shape, sizeof shape);
-    return type | words << 4 | kr_crc32(crc, body, 4 * words) << 10;
+    const uint32_t crc = kr_checksum(type == KR_RECORD_STATE ? 0 : session, shape, sizeof shape);
+    return type | words << 4 | kr_checksum(crc, body, 4 * words) << 10;
 }
 
 void kr_ring_forget_names(kr_journal *journal)

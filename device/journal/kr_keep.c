@@ -22,7 +22,7 @@ static bool whole(const kr_flash *flash, uint32_t offset)
     uint32_t crc = 0;
     for (uint8_t word[4]; offset < end; offset += 4) {
         kr_put_word(word, kr_flash_word(flash, offset));
-        crc = kr_crc32(crc, word, sizeof word);
+        crc = kr_checksum(crc, word, sizeof word);
     }
     return crc == kr_flash_word(flash, end);
 }
@@ -82,7 +82,7 @@ static bool append(const kr_flash *flash, uint32_t offset, uint32_t sequence, co
         kr_put_word(word, at == 0 ? size | ~size << 16 : at == 4 ? sequence : crc);
         for (uint32_t i = 0; at >= 8 && at < total - 4 && i < 4; i++)
             word[i] = at - 8 + i < size ? bytes[at - 8 + i] : 0;
-        crc = kr_crc32(crc, word, 4);
+        crc = kr_checksum(crc, word, 4);
         if (!kr_flash_write(flash, offset + at, word, 4))
             return false;
     }

@@ -82,7 +82,7 @@ static size_t end_frame(kr_lock *lock)
     if (arrived < SEALED_HEAD_BYTES + TAG_BYTES + CHECKSUM_BYTES || arrived > sizeof lock->in)
         return 0;
     const size_t size = arrived - CHECKSUM_BYTES;
-    if (kr_crc32(0, lock->in, size) != kr_get_word(lock->in + size))
+    if (kr_checksum(0, lock->in, size) != kr_get_word(lock->in + size))
         return 0;
     if (lock->in[0] == KNOCK && size == HEAD_BYTES + NONCE_BYTES)
         answer_knock(lock);

@@ -62,13 +62,16 @@ def test_the_longest_values_are_not_cut_at_the_end_of_a_reply():
 def test_fuzzed_frames_trip_no_sanitizer(tmp_path):
     library, device = source_folder("csrc"), source_folder("device")
     sources = [ROOT / "fuzz" / "responder.c", device / "kr_responder.c", *library.glob("*.c")]
+    sources += (device / "journal").glob("*.c")
     flags = ["-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all", *STRICT_FLAGS]
-    includes = [f"-I{library}", f"-I{device}"]
+    includes = [f"-I{library}", f"-I{device}", f"-I{device / 'journal'}"]
     subprocess.run([need("clang"), *flags, *includes, *sources], cwd=tmp_path, check=True)
     (tmp_path / "table").write_bytes(with_any_counter(built_in()).table())
     (tmp_path / "corpus").mkdir()
     begin_at_20_hz, feed, finish = b"\3\5\x20\x4e\0\0\xff", b"\5\xf0" + bytes(range(240)), b"\6\0"
     (tmp_path / "corpus" / "stream").write_bytes(begin_at_20_hz + 4 * feed + finish)
+    events, note, cut = b"\x28\xf0" + bytes(range(3, 243)), b"\x21\4abcd", b"\x29\0"
+    (tmp_path / "corpus" / "journal").write_bytes(4 * (2 * events + note + cut))
     result = subprocess.run(
         [tmp_path / "a.out", "corpus", "-seed=1", "-runs=2000"],
         cwd=tmp_path,
