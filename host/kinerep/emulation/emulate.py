@@ -10,11 +10,13 @@ from kinerep.data.recordings.read import load_recording
 from kinerep.emulation.chips import motion
 from kinerep.emulation.in_qemu import QemuServer
 from kinerep.emulation.in_unicorn import UnicornServer
+from kinerep.emulation.in_wasmtime import WasmServer
 from kinerep.emulation.machine import Machine
 from kinerep.errors import DeviceError, KinerepError
-from kinerep.export.firmware.boards import MICROPYTHON, Board, BoardLike, load_board
+from kinerep.export.firmware.boards import MICROPYTHON, WASM, Board, BoardLike, load_board
 from kinerep.export.firmware.build import firmware_image
 from kinerep.export.firmware.image import Image
+from kinerep.export.wasm import tracker_module
 from kinerep.model.model import Model
 
 EMULATORS = ("unicorn", "qemu")
@@ -60,6 +62,13 @@ def emulate(
         if model is None or emulator == "qemu":
             raise KinerepError("The micropython board needs a model, and does not run in QEMU.")
         return interpreter.emulate(model, replay=recording, speed=speed)
+    if board == WASM["name"]:
+        if model is None or emulator == "qemu" or cc or recording or accelerometer:
+            raise KinerepError(
+                "The wasm board needs a model. It has no accelerometer, and takes neither --cc "
+                "nor --emulator."
+            )
+        return serving(WasmServer(tracker_module(model, form)))
     board = load_board(board)
     image = firmware_image(model, board, form=form, cc=cc)
     if emulator == "qemu":
@@ -87,7 +96,7 @@ def unicorn_server(
 
 
 @contextmanager
-def serving(server: UnicornServer | QemuServer) -> Iterator[Emulation]:
+def serving(server: UnicornServer | QemuServer | WasmServer) -> Iterator[Emulation]:
     """Closes the server afterwards. If it crashed, that is reported, and not the silent port."""
     with closing(server):
         try:

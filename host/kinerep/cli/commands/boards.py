@@ -14,11 +14,11 @@ def command(folders: tuple[str, ...], scan: bool, as_json: bool) -> None:
 
     Each FOLDER is a board of your own to check and list too.
     """
-    from kinerep.export.firmware.boards import MICROPYTHON, board_names, load_board
+    from kinerep.export.firmware.boards import MICROPYTHON, WASM, board_names, load_board
     from kinerep.link.ports import Port, attached_ports
 
     boards = [load_board(name).describe() for name in (*board_names(), *folders)]
-    boards.append(MICROPYTHON)
+    boards += [MICROPYTHON, WASM]
     ports = attached_ports()
     if scan:
         from kinerep.link.bluetooth import nearby

@@ -20,6 +20,13 @@ MICROPYTHON = {  # Not a folder: an interpreter, which only `emulate` and what u
     "tested": "A real interpreter: parity, push. No hardware.",
     "emulators": [],
 }
+WASM = {  # Likewise.
+    "name": "wasm",
+    "core": "wasm32",
+    "description": "The web export's tracker, in wasmtime",
+    "tested": "wasmtime: parity. Chromium: its events. No phone.",
+    "emulators": [],
+}
 
 _KB = 1024
 
@@ -151,10 +158,10 @@ def load_board(board: BoardLike) -> Board:
 def _find(name: str, beside: Path) -> Path:
     if name in board_names():
         return source_folder("boards") / name
-    if name == MICROPYTHON["name"]:
+    if exported := {MICROPYTHON["name"]: "micropython", WASM["name"]: "web"}.get(name):
         raise KinerepError(
-            "The micropython board has no firmware to build or profile. "
-            "Use `kinerep export --format micropython`."
+            f"The {name} board has no firmware to build or profile. "
+            f"Use `kinerep export --format {exported}`."
         )
     folder = beside / name
     folder = folder.parent if folder.name == "board.toml" else folder

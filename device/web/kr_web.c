@@ -1,0 +1,120 @@
+/* The tracker as a WebAssembly module, for kinerep.js. An instance has its own memory, so each is
+ * one tracker. It also answers the protocol, so that parity tests the very file that is shipped.
+ */
+#include "kr_responder.h"
+#include "model.h"
+
+#define EXPORT(name) __attribute__((export_name(#name)))
+
+/* A frame with every byte escaped, and its two ends. */
+enum { FRAME_BYTES = 2 * (3 + KR_BODY_BYTES + 4) + 2 };
+
+static model_tracker tracker;
+static int16_t sample_mg[3 * MODEL_SENSORS];
+static uint32_t fields[11];
+
+EXPORT(hash) uint32_t web_hash(void)
+{
+    return model_model.hash;
+}
+
+/* The number of names of a kr_name_kind. */
+EXPORT(names) int web_names(int kind)
+{
+    return kind == KR_NAME_LABEL       ? MODEL_LABELS
+           : kind == KR_NAME_TECHNIQUE ? MODEL_TECHNIQUES
+                                       : MODEL_SENSORS;
+}
+
+EXPORT(name) const char *web_name(int kind, int index)
+{
+    return kr_name(&model_model, (kr_name_kind)kind, (uint8_t)index);
+}
+
+EXPORT(init) kr_error web_init(uint32_t rate_millihertz)
+{
+    return kr_init(&tracker.core, &model_model, tracker.memory, MODEL_MEMORY_WORDS,
+                   rate_millihertz);
+}
+
+EXPORT(prescribe) kr_error web_prescribe(int label)
+{
+    return kr_prescribe(&tracker.core, (uint8_t)label);
+}
+
+/* Where to write a sample before `push`. */
+EXPORT(sample) int16_t *web_sample(void)
+{
+    return sample_mg;
+}
+
+EXPORT(push) void web_push(void)
+{
+    kr_push(&tracker.core, sample_mg);
+}
+
+/* The fields of the next kr_event in their order, a word each; or NULL. */
+EXPORT(next) const uint32_t *web_next(void)
+{
+    kr_event event;
+    if (!kr_next(&tracker.core, &event))
+        return NULL;
+    const uint32_t words[sizeof fields / sizeof *fields] = {
+        event.start,    event.end,        event.count,     event.range_deg,            event.type,
+        event.label,    event.confidence, event.technique, event.technique_confidence,
+        event.familiar, event.mounting,
+    };
+    for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)
+        fields[i] = words[i];
+    return fields;
+}
+
+EXPORT(finish) void web_finish(void)
+{
+    kr_finish(&tracker.core);
+}
+
+/* The protocol */
+
+static kr_responder responder;
+static uint8_t request[KR_BODY_BYTES], reply[FRAME_BYTES];
+static size_t requested, taken, replied;
+
+static int read_byte(void *context)
+{
+    (void)context;
+    return taken < requested ? request[taken++] : -1;
+}
+
+static void write_byte(void *context, uint8_t byte)
+{
+    (void)context;
+    if (replied < sizeof reply)
+        reply[replied++] = byte;
+}
+
+EXPORT(request) uint8_t *web_request(void)
+{
+    return request;
+}
+
+EXPORT(reply) const uint8_t *web_reply(void)
+{
+    return reply;
+}
+
+/* Takes `size` bytes from `request`, and returns how many it has put in `reply`. */
+EXPORT(answer) size_t web_answer(size_t size)
+{
+    if (!responder.name) {
+        kr_responder_init(&responder, read_byte, write_byte);
+        kr_responder_use(&responder, &model_model, &tracker.core, tracker.memory,
+                         MODEL_MEMORY_WORDS);
+        responder.name = "wasm";
+    }
+    requested = size < sizeof request ? size : sizeof request;
+    taken = replied = 0;
+    while (taken < requested)
+        kr_responder_poll(&responder);
+    return replied;
+}
