@@ -38,7 +38,7 @@ static void report_events(kr_live *live)
             live->recent[live->events++ % KR_RECALLED_EVENTS] = event;
         if (kr_cue_of(&event) != KR_CUE_NONE)
             kr_signal_play(&live->signal, kr_cue_of(&event), live->milliseconds);
-        if (live->journal)
+        if (kr_journalling(live))
             kr_journal_add(live->journal, &event);
     }
 }
@@ -64,7 +64,7 @@ static void track(kr_live *live, const int16_t *sample_mg, bool overrun)
 {
     const uint32_t waited_ms = live->milliseconds - live->sample_ms;
     const uint32_t period_ms = live->period_us / 1000;
-    if (live->journal && live->samples > 0 && (overrun || waited_ms >= 2 * period_ms))
+    if (kr_journalling(live) && live->samples > 0 && (overrun || waited_ms >= 2 * period_ms))
         kr_journal_gap(live->journal, waited_ms > 2 * period_ms ? waited_ms - period_ms : period_ms);
     live->samples = 1;
     kr_push(live->responder->tracker, sample_mg);
@@ -90,7 +90,7 @@ static bool match(const kr_model *model, const kr_place **places)
 void kr_live_stop(kr_live *live)
 {
     kr_signal_play(&live->signal, KR_CUE_NONE, 0);
-    if (live->journal)
+    if (kr_journalling(live))
         kr_journal_begin(live->journal, NULL);
 }
 
@@ -126,7 +126,7 @@ uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings, uint32_t 
                              live->array.sensors->rate_millihertz);
     if (error == KR_OK && settings->label != KR_NONE)
         error = kr_prescribe(responder->tracker, settings->label);
-    if (error == KR_OK && live->journal)
+    if (error == KR_OK && kr_journalling(live))
         kr_journal_begin(live->journal, responder->tracker);
     return (uint8_t)error;
 }

@@ -38,6 +38,12 @@ typedef struct {
     kr_event recent[KR_RECALLED_EVENTS];
 } kr_live;
 
+/* Known at compile time to be false for a board with none, so that the journal is not linked. */
+static inline bool kr_journalling(const kr_live *live)
+{
+    return KR_JOURNAL_BYTES > 0 && live->journal;
+}
+
 /* Starts the sensor, the tracker and the clock afresh, and returns a reply's status. */
 uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings, uint32_t now_ms);
 

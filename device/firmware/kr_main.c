@@ -40,7 +40,7 @@ static void tell_time(uint32_t now_us)
     const uint32_t elapsed_ms = (now_us - counted_us) / 1000;
     counted_us += elapsed_ms * 1000;
     now_ms += elapsed_ms;
-    if (live.journal)
+    if (kr_journalling(&live))
         kr_journal_step(&journal, now_ms);
 }
 
@@ -136,7 +136,7 @@ static uint8_t finish(void)
 
 static uint8_t answer_for_journal(const kr_request *request)
 {
-    if (!live.journal)
+    if (!kr_journalling(&live))
         return KR_STATUS_UNKNOWN;
     if (request->kind == KR_JOURNAL_SEEN && live.settings.session == 0)
         return KR_STATUS_NOT_BEGUN;
@@ -194,7 +194,7 @@ int main(void)
     responder.name = KR_BOARD_NAME;
     responder.extension = answer;
     live.responder = &responder;
-    if (kr_has_storage()) {
+    if (KR_JOURNAL_BYTES > 0 && kr_has_storage()) {
         live.journal = &journal;
         kr_journal_open(&journal, &kr_journal_flash, now_ms);
     }

@@ -71,7 +71,7 @@ def firmware_image(
         **device_files("kr_responder.[ch]", "kr_feedback.h", "sensors/*.[ch]", "journal/*.[ch]"),
         **device_files("firmware/*.h", *(f"firmware/kr_{part}.c" for part in _PARTS)),
         **board_files(board),
-        "places.c": _places(board),
+        "kr_places.c": _places(board),
         "built_in.c": _BUILT_IN.format("kinerep.h", "NULL", False),
     }
     if model is not None:
