@@ -29,7 +29,7 @@ POSIX_CALLS = re.compile(
 )
 REQUIRE = re.compile(r'\brequire\(\s*"(\w+)[\w.]*",\s*"(\w+)"')
 # Both say so on other systems.
-POSIX_ONLY = {"terminal.py", "interpreter.py"}
+POSIX_ONLY = {"terminal.py", "micropython.py"}
 
 
 @pytest.fixture(scope="module")
