@@ -50,6 +50,7 @@ markdown_extensions:
 nav:
   - Start: index.md
   - Guides:
+      - first-exercise.md
       - own-data.md
       - firmware.md
       - parity.md
@@ -59,6 +60,7 @@ nav:
       - studies.md
       - studio.md
       - home-exercise.md
+      - phone.md
       - journal.md
       - bluetooth.md
       - adherence.md

@@ -2,9 +2,10 @@
 
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from kinerep.atomic import write_atomically
 from kinerep.errors import KinerepError
@@ -14,8 +15,8 @@ from kinerep.model.ticks import TICK_HZ, millihertz
 
 _log = logging.getLogger(__name__)
 
-# Each is a module here with `files(model, name, form, input_rate)`.
-FORMATS = ("c", "arduino", "zephyr", "micropython")
+# Each is a module here. All but `web` have `files(model, name, form, input_rate)`.
+FORMATS = ("c", "arduino", "zephyr", "micropython", "web")
 _SENSOR_RATES = (5, 10, 12.5, 20, 25, 26, 30, 50, 51.2, 52, 60, 100, 102.4, 104, 200, 208, 400)
 
 
@@ -32,21 +33,29 @@ def usual_rate(model: Model) -> float:
 
 
 def export(
-    model: Model,
+    model: Model | None,
     folder: str | os.PathLike[str],
     *,
     format: str,
     form: str | None,
     name: str,
     input_rate: float | None,
+    prescription: Sequence[Mapping[str, Any]] = (),
 ) -> Path:
+    """Only ``web`` can do without a model, and only it shows a prescription."""
     if format not in FORMATS:
         raise KinerepError(f"There is no format {format!r}. Choose from {', '.join(FORMATS)}.")
     check_name(name)
-    rate = millihertz(usual_rate(model) if input_rate is None else input_rate) / 1000
-    _warn_of_budget(model, rate)
     writer = import_module(f"kinerep.export.{format}")
-    files = writer.files(model, name, model.resolve_form(form), rate)
+    if model is None:
+        files = writer.files(None)
+    else:
+        rate = millihertz(usual_rate(model) if input_rate is None else input_rate) / 1000
+        if format == "web":
+            files = writer.files(model, form, rate, prescription)
+        else:
+            _warn_of_budget(model, rate)
+            files = writer.files(model, name, model.resolve_form(form), rate)
     _spare_other_files(Path(folder), files)
     for path, content in files.items():
         write_atomically(Path(folder, path), content)

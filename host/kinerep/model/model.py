@@ -93,8 +93,8 @@ class Model(Contents):
     ) -> Path:
         """Write a self-contained folder for a firmware project.
 
-        ``format`` is ``c``, ``arduino``, ``zephyr`` or ``micropython``; ``name`` prefixes the C
-        names; ``input_rate`` is the device's rate in Hz, by default that of the training data.
+        ``format`` is ``c``, ``arduino``, ``zephyr``, ``micropython`` or ``web``; ``name`` prefixes
+        C names; ``input_rate`` is the device's rate in Hz, by default that of the training data.
         """
         export = _attached("export")
         return export(self, folder, format=format, form=form, name=name, input_rate=input_rate)

@@ -1,17 +1,20 @@
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from kinerep.cli.output import json_option, print_json
 from kinerep.cli.targets import form_option
 
+if TYPE_CHECKING:
+    from kinerep.model.model import Model
+
 
 @click.command("export")
-@click.argument("model")
+@click.argument("model", required=False)
 @click.option("-o", "--output", required=True, metavar="DIR", help="The folder to write.")
 @click.option(
     "--format",
-    type=click.Choice(["c", "arduino", "zephyr", "micropython"]),
+    type=click.Choice(["c", "arduino", "zephyr", "micropython", "web"]),
     default="c",
     show_default=True,
 )
@@ -23,18 +26,58 @@ from kinerep.cli.targets import form_option
     metavar="HZ",
     help="The rate at which the device samples.  [default: the training data's]",
 )
+@click.option("--prescription", metavar="FILE", help="The plan that a web page shows its patient.")
 @json_option
-def command(model: str, output: str, as_json: bool, **options: Any) -> None:
-    """Write a model and the library as source for a firmware project."""
-    from kinerep.export.folder import usual_rate
+def command(
+    model: str | None, output: str, prescription: str | None, as_json: bool, **options: Any
+) -> None:
+    """Write a model as source for a firmware project, or as a page for a phone.
+
+    With --format web and no MODEL, the page records examples to train from.
+    """
+    from kinerep.export.folder import export, usual_rate
     from kinerep.model.file import load_model
 
-    loaded = load_model(model)
-    loaded.export(output, **options)
-    rate, form = options["input_rate"] or usual_rate(loaded), loaded.resolve_form(options["form"])
+    web = options["format"] == "web"
+    if prescription is not None and not web:
+        raise click.UsageError("--prescription needs --format web.")
+    if model is None and (not web or prescription or options["form"] or options["input_rate"]):
+        raise click.UsageError("Missing argument 'MODEL'.")
+    loaded = None if model is None else load_model(model)
+    plan = _plan(prescription, loaded) if loaded and prescription is not None else []
+    export(loaded, output, prescription=plan, **options)
+    rate = loaded and (options["input_rate"] or usual_rate(loaded))
+    form = loaded and loaded.resolve_form(options["form"])
     if as_json:
         print_json({**options, "folder": output, "form": form, "input_rate": rate})
+    elif web:
+        does = "records examples"
+        if loaded:
+            does = "counts exercises" if loaded.counter else "names exercises, but does not count"
+        click.echo(f"Wrote {output}: a page that {does}. A phone needs it at an https address.")
+        click.echo(f"To try it here, run `python -m http.server -b 127.0.0.1` in {output}.")
     else:
         click.echo(f"Wrote {output}: {options['name']}, {form} form, for samples at {rate:g} Hz.")
         if options["input_rate"] is None:
             click.echo("If the device samples at another rate, say so with --input-rate.")
+
+
+def _plan(path: str, model: "Model") -> list[dict[str, Any]]:
+    """The prescription's rows, with each exercise spelt as the model has it."""
+    from kinerep.errors import KinerepError
+    from kinerep.export.web import abilities
+    from kinerep.reports.adherence.prescription import exercise_key, read_prescription
+
+    known = abilities(model)
+    labels = {exercise_key(label): label for label in known["exercises"]}
+    plan = []
+    for order in read_prescription(path):
+        if not (label := labels.get(exercise_key(order.exercise))):
+            raise KinerepError(
+                f"{path}: the model does not count {order.exercise!r}. It counts "
+                f"{', '.join(labels.values()) or 'nothing; train it without --no-count'}."
+            )
+        if order.repetitions and label in known["holds"]:
+            raise KinerepError(f"{path}: {label} is a hold. Give it hold_s, not repetitions.")
+        plan.append({**order.model_dump(exclude={"group"}), "exercise": label})
+    return plan

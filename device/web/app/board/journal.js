@@ -1,0 +1,206 @@
+// The bytes of docs/journal-format.md, read into sessions. Times are the board's ticks.
+
+import { crc32, join, text, unpack } from "../bytes.js";
+
+export const MOST_DRIFT = 0.05;
+
+const [STATE, NAME, REPETITIONS, SET, TALLY, SEEN] = [1, 2, 3, 4, 5, 6];
+const [LABEL, TECHNIQUE] = [0, 1];
+const [TECHNIQUE_FOLLOWS, HAS_GAP, HAS_CONFIDENCE] = [15, 16, 32];
+const STATE_BYTES = 52;
+const NOTE_BYTES = 28;
+const STATE_WORDS =
+  "blocks blockBytes sequence session boot start hash sets freed freedSets notedBoot notedClock".split(
+    " ",
+  );
+
+export const hashText = (hash) => hash.toString(16).padStart(8, "0");
+
+/** The last three fields of a kr_event, from the two bytes of its marks. */
+export const markedFields = (low, high) => [255 - low, 1 - (high & 1), (high >> 1) & 7];
+
+/** Null unless it is of version 1. A journal that no host has seen has an empty `note`. */
+export function decodeState(body) {
+  if (body.length < STATE_BYTES || body[0] !== 1) return null;
+  const words = unpack("4".repeat(STATE_WORDS.length), body.subarray(4));
+  const state = Object.fromEntries(STATE_WORDS.map((name, index) => [name, words[index]]));
+  const stored = words.at(-1).subarray(0, body[1]);
+  state.note = { identity: null, timeMs: null, drift: 0, hash: 0, subject: null };
+  if (stored.length >= NOTE_BYTES) {
+    const [timeMs, ppm, hash, name] = unpack("844", stored.subarray(12));
+    const drift = (ppm | 0) / 1e6;
+    if (timeMs < 2 ** 46 && Math.abs(drift) <= MOST_DRIFT) {
+      state.note = {
+        identity: stored.slice(4, 12),
+        timeMs,
+        drift,
+        hash,
+        subject: text(name) || null,
+      };
+    }
+  }
+  return state;
+}
+
+/** Another model may well have been pushed for another person. */
+export const wearerOf = ({ note }, hash) => (note.hash === hash ? note.subject : null);
+
+/** The sessions in blocks, each a `position` and its `data`, that are given oldest first. */
+export function decodeJournal(blocks) {
+  const reader = new Reader();
+  for (const { position, data } of blocks) {
+    for (const { at, type, body } of records(data)) {
+      if (type === STATE) {
+        const state = decodeState(body);
+        // Otherwise the board has begun to write the block afresh.
+        if (!state || Math.floor(position / state.blockBytes) !== state.sequence) break;
+        reader.enter(position + at, state);
+      } else {
+        try {
+          reader.take(type, new Fields(body));
+        } catch (error) {
+          if (!(error instanceof RangeError)) throw error;
+        }
+      }
+    }
+  }
+  return reader.sessions.map((s) => ({ ...s, sets: s.sets.filter((set) => set.number >= s.seen) }));
+}
+
+/** A torn or damaged record is passed over a word at a time. */
+function* records(data) {
+  let session = null;
+  for (let at = 0; at + 8 <= data.length; at += 4) {
+    const [head, rest] = unpack("4", data.subarray(at));
+    const [type, words] = [head & 15, (head >> 4) & 63];
+    const [body, seed] = [rest.subarray(0, 4 * words), type === STATE ? 0 : session];
+    if (seed === null || !words || body.length < 4 * words) continue;
+    if ((crc32(join([type, words], body), seed) & 0x3fffff) !== head >>> 10) continue;
+    if (type === STATE && words > 4) [session] = unpack("4", body.subarray(16));
+    yield { at, type, body };
+    at += body.length;
+  }
+}
+
+/** Reading past the end throws a RangeError. */
+class Fields {
+  constructor(body) {
+    this.rest = body;
+  }
+
+  #take(width) {
+    const [value, rest] = unpack(width, this.rest);
+    this.rest = rest;
+    return value;
+  }
+
+  byte = () => this.#take("1");
+  word = () => this.#take("4") | 0;
+  more = () => Boolean(this.rest[0]);
+
+  number() {
+    const byte = this.byte();
+    return byte & 0x80 ? ((this.number() << 7) | (byte & 0x7f)) >>> 0 : byte;
+  }
+}
+
+class Reader {
+  sessions = [];
+  #names = new Map();
+  #sets = 0;
+
+  enter(position, state) {
+    if (this.sessions.at(-1)?.state.session !== state.session) {
+      this.sessions.push({
+        position,
+        state,
+        end: state.start,
+        sets: [],
+        tallies: [],
+        finished: 0,
+        seen: 0,
+      });
+    }
+    this.#sets = state.sets;
+  }
+
+  take(type, fields) {
+    const session = this.sessions.at(-1);
+    if (type === NAME) {
+      const [kind, index, length] = [fields.byte(), fields.byte(), fields.byte()];
+      this.#names.set(
+        `${session.state.hash} ${kind} ${index}`,
+        text(fields.rest.subarray(0, length)),
+      );
+    } else if (type === REPETITIONS || type === SET) {
+      this.#takeSet(session, type, fields);
+    } else if (type === TALLY) {
+      const [end, hop, gapMs, ticks] = [fields.word(), fields.byte(), fields.number(), new Map()];
+      while (fields.more()) ticks.set(this.#name(LABEL, fields.byte() - 1), fields.number() * hop);
+      session.tallies.push({ end, gapMs, ticks });
+      session.end = Math.max(session.end, end);
+    } else if (type === SEEN) {
+      Object.assign(session, { seen: fields.word(), tallies: [] });
+    }
+  }
+
+  #takeSet(session, type, fields) {
+    const [start, label, marks, count] = [
+      fields.word(),
+      this.#name(LABEL, fields.byte()),
+      fields.byte(),
+      fields.number(),
+    ];
+    const [, familiar, mounting] = markedFields(0, marks);
+    const reps = type === SET ? [] : this.#repetitions(fields, start, count, Boolean(familiar));
+    if (type !== SET && !reps.length) return;
+    const end = type === SET ? start + fields.number() : reps.at(-1).end;
+    let set = session.sets.at(-1);
+    if (!set || set.finished || !(reps.length ? count > set.count : start <= set.end && count)) {
+      session.sets.push((set = { number: this.#sets, start, reps: [], finished: false }));
+    }
+    set.reps.push(...reps);
+    Object.assign(set, {
+      label,
+      familiar: Boolean(familiar),
+      mounting,
+      end,
+      count: reps.at(-1)?.count ?? count,
+    });
+    session.end = Math.max(session.end, end);
+    if (type === SET) {
+      Object.assign(set, { start, finished: true });
+      session.finished++;
+      this.#sets++;
+    }
+  }
+
+  #repetitions(fields, end, count, familiar) {
+    const reps = [];
+    while (fields.more()) {
+      const head = fields.byte();
+      const verdict = (head & 15) === TECHNIQUE_FOLLOWS ? fields.byte() : head & 15;
+      const gap = head & HAS_GAP ? fields.number() : 0;
+      const techniqueConfidence = (head & HAS_CONFIDENCE ? fields.byte() : 255) / 255;
+      const start = end + ((gap >>> 1) ^ -(gap & 1));
+      end = start + fields.number();
+      const technique = verdict ? this.#name(TECHNIQUE, verdict - 1) : null;
+      reps.push({
+        start,
+        end,
+        count: count++,
+        rangeDeg: fields.number(),
+        technique,
+        techniqueConfidence,
+        familiar,
+      });
+    }
+    return reps;
+  }
+
+  #name(kind, index) {
+    const { hash } = this.sessions.at(-1).state;
+    const damaged = `${["label", "technique"][kind]} ${index} of model ${hashText(hash)}`;
+    return this.#names.get(`${hash} ${kind} ${index}`) ?? damaged;
+  }
+}

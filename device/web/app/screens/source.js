@@ -1,0 +1,94 @@
+// Choosing where the movement comes from, and reaching a board.
+
+import { bluetoothLine, chooseRadio } from "../board/bluetooth.js";
+import { openBoard } from "../board/board.js";
+import { importKey, KeyNeeded } from "../board/lock.js";
+import { serialLine } from "../board/serial.js";
+import { readRecording } from "../sources/recording.js";
+import { attempt, button, element, field, paragraph, show } from "../view.js";
+
+export const SOURCES = {
+  phone: "This phone",
+  bluetooth: "A board, by Bluetooth",
+  serial: "A board, by cable",
+  replay: "A recording, to replay",
+};
+const LACKS = {
+  bluetooth: "This browser has no Web Bluetooth. Chrome on Android has; an iPhone has not.",
+  serial: "This browser has no Web Serial. Chrome on a computer has.",
+};
+
+export function sourceScreen(app, back) {
+  async function choose(source) {
+    if (source === "replay") return replayScreen(app, back);
+    await app.board?.close();
+    app.board = null;
+    await app.change({ source });
+    back();
+  }
+  const choices = Object.entries(SOURCES).map(([source, name]) => {
+    const lack = !navigator[source] && LACKS[source];
+    const detail = lack || (source === app.settings.source && "In use");
+    return Object.assign(
+      button(name, () => choose(source), { detail }),
+      { disabled: Boolean(lack) },
+    );
+  });
+  show({ title: "Which sensor?", back }, choices);
+}
+
+export function replayScreen(app, back) {
+  const speeds = { 1: "As it happened", 5: "Five times as fast", 1000: "At once" };
+  const options = Object.entries(speeds).map(([value, name]) => element("option", { value }, name));
+  const speed = element("select", {}, options);
+  async function open() {
+    const [chosen] = file.files;
+    file.value = ""; // So that it can be mended and chosen again.
+    app.replay = { ...(await readRecording(chosen, app.tracker.sensors)), speed: +speed.value };
+    await app.change({ source: "replay" });
+    back();
+  }
+  const file = element("input", { type: "file", onchange: () => attempt(open) });
+  show(
+    { title: "Replay a recording", back },
+    field("Speed", speed),
+    field("A CSV file from kinerep", file),
+  );
+}
+
+/** Calls `use` with the board, once it is reached. Call it in a tap: the browser asks which. */
+export async function connectBoard(app, use, back) {
+  const reach = async (line) => use((app.board = await openBoard(line)));
+  if (app.board?.connected()) return use(app.board);
+  await app.board?.close();
+  app.board = null;
+  const { source } = app.settings;
+  if (!navigator[source]) throw new Error(LACKS[source]);
+  if (source === "serial") return reach(await serialLine());
+  const device = await chooseRadio();
+  const keyName = `key ${device.name}`;
+  try {
+    await reach(await bluetoothLine(device, await app.store.recall(keyName)));
+  } catch (error) {
+    if (!(error instanceof KeyNeeded)) throw error;
+    keyScreen(device.name, back, async (key) => {
+      const line = await bluetoothLine(device, key);
+      await app.store.remember(keyName, key);
+      await reach(line);
+    });
+  }
+}
+
+function keyScreen(name, back, unlock) {
+  const digits = element("input", {
+    autocomplete: "off",
+    autocapitalize: "none",
+    spellcheck: false,
+  });
+  show(
+    { title: `Unlock ${name}`, back },
+    paragraph("Whoever paired the board has its key, in keys.json. You need enter it only once."),
+    field("The key: 32 letters and digits", digits),
+    button("Unlock", async () => unlock(await importKey(digits.value)), { main: true }),
+  );
+}

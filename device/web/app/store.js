@@ -1,0 +1,45 @@
+// What stays on the phone, in IndexedDB: the log, recorded sets, and named values.
+
+const VERSION = 1;
+
+export async function openStore() {
+  // Several exports may share a site, each for another person.
+  const opening = indexedDB.open(`kinerep ${new URL(".", location).pathname}`, VERSION);
+  opening.onupgradeneeded = () => {
+    opening.result.createObjectStore("log", { autoIncrement: true });
+    opening.result.createObjectStore("recordings", { autoIncrement: true, keyPath: "id" });
+    opening.result.createObjectStore("values");
+  };
+  const database = await new Promise((resolve, reject) => {
+    opening.onsuccess = () => resolve(opening.result);
+    opening.onerror = () => reject(failure(opening.error));
+  });
+
+  /** All of `work` happens or none. It is on disk when the promise resolves. */
+  function transact(name, mode, work) {
+    return new Promise((resolve, reject) => {
+      const transaction = database.transaction(name, mode, { durability: "strict" });
+      const request = work(transaction.objectStore(name));
+      transaction.oncomplete = () => resolve(request?.result);
+      transaction.onabort = () => reject(failure(transaction.error));
+    });
+  }
+
+  return {
+    all: (name) => transact(name, "readonly", (table) => table.getAll()),
+    add: (name, items) =>
+      transact(name, "readwrite", (table) => items.forEach((item) => table.add(item))),
+    remove: (name, key) => transact(name, "readwrite", (table) => table.delete(key)),
+    clear: (name) => transact(name, "readwrite", (table) => table.clear()),
+    recall: (key) => transact("values", "readonly", (table) => table.get(key)),
+    remember: (key, value) => transact("values", "readwrite", (table) => table.put(value, key)),
+    /** Asks the browser not to clear it when space runs low. */
+    protect: () => navigator.storage?.persist?.(),
+  };
+}
+
+function failure(error) {
+  return new Error(
+    `This browser could not save (${error?.name}). Free some space, and do not use a private tab.`,
+  );
+}

@@ -1,0 +1,94 @@
+// One session of exercise: it runs a source, logs its events, and makes a gap of any interruption.
+//
+// A source has `opening`, its keys of the session's first record; `start(options, listener)`;
+// `stop()`, which gives the last events; and perhaps `logged()`, called once events are on disk.
+// It tells the listener `began(ms)` whenever its clock starts from zero, `events(list)`,
+// `failed(error)`, and `ended()` if it runs out.
+
+import { Session } from "./log.js";
+
+const BASELINE_REPETITIONS = 5;
+
+export class Workout {
+  records = [];
+  paused = true;
+  /** The good repetitions that are still to be shown. */
+  teaching;
+
+  #app;
+  #source;
+  #exercise;
+  #watcher;
+  #session = new Session();
+  #wanted = true; // Whether to run while the page is seen.
+  #turn = Promise.resolve();
+  #saved = Promise.resolve();
+  #follow = () => this.#settle();
+
+  /** The watcher is told `changed(events, records, taught)`, `failed(error)` and `ended()`. */
+  constructor(app, source, { exercise, baseline }, watcher) {
+    [this.#app, this.#source, this.#exercise, this.#watcher] = [app, source, exercise, watcher];
+    this.teaching = baseline ? BASELINE_REPETITIONS : 0;
+    this.#log(this.#session.open({ subject: app.settings.name || null, ...source.opening }));
+    document.addEventListener("visibilitychange", this.#follow);
+  }
+
+  run(wanted) {
+    this.#wanted = wanted;
+    return this.#settle();
+  }
+
+  async finish() {
+    document.removeEventListener("visibilitychange", this.#follow);
+    await this.run(false);
+    this.#log(this.#session.close());
+    await this.#saved;
+  }
+
+  /** Starts or stops the source, one change at a time. */
+  #settle() {
+    const change = async () => {
+      const paused = !this.#wanted || document.hidden;
+      if (paused === this.paused) return;
+      if (paused) await this.#source.stop().finally(() => (this.paused = true));
+      else await this.#start();
+    };
+    this.#turn = this.#turn.then(change).catch((error) => {
+      this.#wanted = false;
+      this.#watcher.failed(error);
+    });
+    return this.#turn.then(() => this.#watcher.changed([], []));
+  }
+
+  async #start() {
+    const options = { exercise: this.#exercise, wantsBaseline: () => this.teaching > 0 };
+    await this.#source.start(options, {
+      began: (ms) => {
+        this.teaching &&= BASELINE_REPETITIONS; // A tracker that starts afresh has none of them.
+        this.#log(this.#session.begin(ms));
+      },
+      events: (events) => this.#take(events),
+      failed: (error) => this.run(false).then(() => this.#watcher.failed(error)),
+      ended: () => this.#watcher.ended(),
+    });
+    this.paused = false;
+  }
+
+  #take(events) {
+    const records = events.flatMap((event) => this.#session.add(event));
+    const judged = events.filter((event) => event.technique !== null).length;
+    const taught = this.teaching > 0 && judged >= this.teaching;
+    this.teaching = Math.max(this.teaching - judged, 0);
+    this.#log(records);
+    this.#watcher.changed(events, records, taught);
+  }
+
+  #log(records) {
+    this.records.push(...records);
+    if (!records.length || this.#source.rehearsal) return;
+    this.#saved = this.#app.store
+      .add("log", records)
+      .then(() => this.#source.logged?.(records))
+      .catch((error) => this.#watcher.failed(error));
+  }
+}

@@ -1,0 +1,68 @@
+/** Stay quiet about a verdict whose `techniqueConfidence` is below this. */
+export const SURE: number;
+
+export interface TrackerEvent {
+  /** A window is the recogniser's opinion of the last few seconds. The others tell of a set. */
+  type: "window" | "set_start" | "repetition" | "set_end";
+  /** Seconds since `start`. */
+  start: number;
+  end: number;
+  /** The exercise. It and `familiar` can change until the set's end. */
+  label: string;
+  /** In the label, from 0 to 1. */
+  confidence: number;
+  /** Repetitions in the set so far; 0 in a window or a hold. */
+  count: number;
+  /** A repetition's range of motion in degrees; otherwise 0. */
+  rangeDeg: number;
+  /** A repetition's verdict: "correct", the name of a fault, or null if it is not judged. */
+  technique: string | null;
+  /** From 0 to 1. */
+  techniqueConfidence: number;
+  /** False if the set resembles no trained exercise. `label` is then the nearest. */
+  familiar: boolean;
+  /** The model's axes in terms of the sensor's, such as "x,-y,z". */
+  mounting: string;
+}
+
+export interface Names {
+  readonly labels: readonly string[];
+  readonly techniques: readonly string[];
+}
+
+export interface Tracker extends Names {
+  /** In the order in which a sample holds them. */
+  readonly sensors: readonly string[];
+  /** The eight hex digits that identify the model. */
+  readonly hash: string;
+
+  /**
+   * Begins a stream of evenly spaced samples, at 4 to 6400 Hz. After a gap in the samples, call
+   * `finish` and then this again. Naming the `exercise` spares it from being recognised.
+   * @throws RangeError for any other rate, or an exercise that the model does not count.
+   */
+  start(rateHz: number, options?: { exercise?: string | null }): void;
+
+  /**
+   * Takes x, y and z of each sensor in milli-g, gravity included, so that a sensor lying face up
+   * gives [0, 0, 1000]. They are rounded, and held to 16 bits. Returns the events that follow.
+   */
+  push(sampleMg: readonly number[] | Int16Array | Float32Array | Float64Array): TrackerEvent[];
+
+  /** Ends the stream, and returns the last events of a set that was still open. */
+  finish(): TrackerEvent[];
+}
+
+/**
+ * A new tracker, with a memory of its own. By default it fetches the kinerep.wasm beside this
+ * file. Node cannot fetch a file, so give it the bytes there.
+ */
+export function loadTracker(
+  source?: string | URL | ArrayBuffer | ArrayBufferView | WebAssembly.Module,
+): Promise<Tracker>;
+
+/** An event from the fields of a C `kr_event` in their order, such as a board sends. */
+export function describeEvent(fields: Iterable<number>, names: Names): TrackerEvent;
+
+/** An event's `mounting`, from that of a `kr_event`. */
+export function mountingName(bits: number): string;

@@ -1,0 +1,106 @@
+// kinerep's tracker for JavaScript. kinerep.d.ts describes each call.
+
+const TICK_HZ = 20;
+const NONE = 255;
+const EVENT_WORDS = 11;
+const TYPES = ["window", "set_start", "repetition", "set_end"];
+
+export const SURE = 0.6;
+
+export async function loadTracker(source = new URL("kinerep.wasm", import.meta.url)) {
+  if (typeof source === "string" || source instanceof URL) {
+    // Not compileStreaming, which depends on the server knowing the file's type.
+    const response = await fetch(source);
+    if (!response.ok) throw new Error(`${source} could not be loaded (${response.status}).`);
+    source = await response.arrayBuffer();
+  }
+  const module = source instanceof WebAssembly.Module ? source : await WebAssembly.compile(source);
+  return new Tracker((await WebAssembly.instantiate(module)).exports);
+}
+
+export function describeEvent(fields, { labels, techniques }) {
+  const [start, end, count, rangeDeg, type, label, confidence, technique, ...marks] = fields;
+  const [sureness, familiar, mounting] = marks;
+  return {
+    type: TYPES[type],
+    start: start / TICK_HZ,
+    end: end / TICK_HZ,
+    label: labels[label],
+    confidence: confidence / 255,
+    count,
+    rangeDeg,
+    technique: technique === NONE ? null : (techniques[technique] ?? null),
+    techniqueConfidence: sureness / 255,
+    familiar: Boolean(familiar),
+    mounting: mountingName(mounting),
+  };
+}
+
+export function mountingName(bits) {
+  return ["x", "y", "z"].map((axis, bit) => ((bits >> bit) & 1 ? "-" : "") + axis).join();
+}
+
+class Tracker {
+  #c;
+  #sample;
+  #started = false;
+
+  constructor(calls) {
+    this.#c = calls;
+    [this.labels, this.techniques, this.sensors] = [0, 1, 2].map((kind) =>
+      Array.from({ length: calls.names(kind) }, (_, index) => this.#text(calls.name(kind, index))),
+    );
+    this.hash = (calls.hash() >>> 0).toString(16).padStart(8, "0");
+    // The module's memory never grows, so views of it stay valid.
+    this.#sample = new Int16Array(calls.memory.buffer, calls.sample(), 3 * this.sensors.length);
+  }
+
+  start(rateHz, { exercise = null } = {}) {
+    this.#started = false;
+    if (!(rateHz >= 4 && rateHz <= 6400) || this.#c.init(Math.round(rateHz * 1000))) {
+      throw new RangeError(`The rate must be from 4 to 6400 Hz, not ${rateHz}.`);
+    }
+    const label = this.labels.indexOf(exercise);
+    if (exercise !== null && (label < 0 || this.#c.prescribe(label))) {
+      throw new RangeError(`The model does not count an exercise called "${exercise}".`);
+    }
+    this.#started = true;
+  }
+
+  push(sampleMg) {
+    const calls = this.#running();
+    if (sampleMg.length !== this.#sample.length || !sampleMg.every(Number.isFinite)) {
+      throw new RangeError(`A sample must be ${this.#sample.length} numbers, not [${sampleMg}].`);
+    }
+    for (let i = 0; i < sampleMg.length; i++) {
+      this.#sample[i] = Math.max(-32768, Math.min(32767, Math.round(sampleMg[i])));
+    }
+    calls.push();
+    return this.#events();
+  }
+
+  finish() {
+    if (!this.#started) return [];
+    this.#started = false;
+    this.#c.finish();
+    return this.#events();
+  }
+
+  #running() {
+    if (!this.#started) throw new Error("The tracker has no stream. Call start first.");
+    return this.#c;
+  }
+
+  #events() {
+    const events = [];
+    for (let at; (at = this.#c.next());) {
+      events.push(describeEvent(new Uint32Array(this.#c.memory.buffer, at, EVENT_WORDS), this));
+    }
+    return events;
+  }
+
+  #text(at) {
+    const bytes = new Uint8Array(this.#c.memory.buffer, at);
+    return new TextDecoder().decode(bytes.subarray(0, bytes.indexOf(0)));
+  }
+}

@@ -1,0 +1,133 @@
+"""The ES module, and recordings replayed through it."""
+
+import gzip
+import json
+import subprocess
+from pathlib import Path
+
+import playwright
+import pytest
+
+import kinerep
+from kinerep.model.events import mounting_name
+from kinerep.runtime import native
+from support.phone import coach, doing
+
+WORKOUT = doing(("curl", ["correct", "correct", "fast", "correct", "short"]), ("raise", 4))
+NODE = Path(playwright.__file__).parent / "driver/node"
+TYPES = ("window", "set_start", "repetition", "set_end")
+TRACK = """async ({ loadTracker }, wasm, samples, exercise) => {
+  const tracker = await loadTracker(wasm);
+  const other = await loadTracker(wasm);
+  tracker.start(50, { exercise });
+  other.start(20);
+  const events = samples.flatMap((sample) => (other.push([9e9, 0, 0]), tracker.push(sample)));
+  return JSON.stringify([...events, ...tracker.finish()]);
+}"""
+
+
+def on_the_host(samples, exercise):
+    model = coach()
+    return [
+        {
+            "type": TYPES[event["type"]],
+            "start": event["start"] / 20,
+            "end": event["end"] / 20,
+            "label": model.labels[event["label"]],
+            "confidence": event["confidence"] / 255,
+            "count": event["count"],
+            "rangeDeg": event["range_deg"],
+            "technique": dict(enumerate(model.techniques)).get(event["technique"]),
+            "techniqueConfidence": event["technique_confidence"] / 255,
+            "familiar": bool(event["familiar"]),
+            "mounting": mounting_name(int(event["mounting"])),
+        }
+        for event in native.trace(model, samples, 50, exercise=exercise).events
+    ]
+
+
+def test_the_module_gives_the_hosts_events_in_chromium_and_in_node(phone):
+    site, samples = phone.export(coach()), WORKOUT.milli_g()[:-500]
+    call = f"({TRACK})(await import('./kinerep.js'), WASM, {samples.tolist()}, EXERCISE)"
+    page = phone.open()
+    code = call.replace("WASM", "undefined").replace("EXERCISE", "null")
+    assert json.loads(page.evaluate(f"async () => {code}")) == on_the_host(samples, None)
+
+    code = call.replace("WASM", "readFileSync('kinerep.wasm')").replace("EXERCISE", "'curl'")
+    script = site / "check.mjs"
+    script.write_text(f"import {{ readFileSync }} from 'fs'; console.log(await {code});")
+    printed = subprocess.run([NODE, script], cwd=site, capture_output=True, check=True).stdout
+    assert json.loads(printed) == on_the_host(samples, "curl")
+
+    for misuse, words in {
+        "t.push([0, 0, 0])": "Call start first",
+        "t.start(NaN)": "from 4 to 6400",
+        "t.start(50, { exercise: 'jump' })": "does not count",
+        "t.start(50), t.push([0, 0])": "must be 3 numbers",
+        "t.start(50), t.push([0, null, 0])": "must be 3 numbers",
+    }.items():
+        with pytest.raises(playwright.sync_api.Error, match=words):
+            page.evaluate(
+                f"import('./kinerep.js').then(m => m.loadTracker()).then(t => ({misuse}))"
+            )
+
+
+def test_a_replay_equals_run_and_is_kept_only_if_asked(phone):
+    phone.export(coach())
+    path = kinerep.save_recording(phone.folder / "monday.csv", WORKOUT)
+    lines = path.read_text().splitlines(keepends=True)
+    path.write_text("".join(lines[:1700] + lines[1800:]))  # A gap between the sets.
+    page = phone.open()
+    phone.tap("Exercise", "Any exercise", "Change the sensor", "A recording")
+    page.get_by_label("Speed").select_option("At once")
+    phone.sees("A CSV file", "replay")
+    page.get_by_label("A CSV file").set_input_files(path)
+    phone.tap("Start", "Done", "Back", "History")
+    phone.sees("No sets yet")
+    phone.tap("Back", "Exercise", "Any exercise", "Start")
+    phone.sees("This was a replay", "replayed")
+    phone.tap("Keep it")
+    phone.sees("Which exercise?", "exercises")
+    (session,) = kinerep.read_log(phone.shared_log())
+
+    def told(sets):
+        return [(s.exercise, s.count, [(r.range_deg, r.technique) for r in s.reps]) for s in sets]
+
+    expected = kinerep.run(coach(), path).sets
+    assert told(session.sets) == told(expected) and len(expected) == 2
+    apart = session.sets[1].start - session.sets[0].start
+    assert apart.total_seconds() == pytest.approx(expected[1].start - expected[0].start, abs=0.01)
+
+
+def test_a_recording_reads_the_same_however_saved_or_is_refused_with_the_cause(phone):
+    phone.export(None)
+    page = phone.open()
+    clean = "time,ax,ay,az\n" + "".join(f"{i / 25},0.{i},-0.25,1\n" for i in range(9))
+
+    def read(content):
+        return page.evaluate(
+            """async (bytes) => (await import("./app/sources/recording.js"))
+              .readRecording(new File([Uint8Array.from(bytes)], "a.csv"), ["wrist"])
+              .catch((error) => error.message)""",
+            list(content.encode() if isinstance(content, str) else content),
+        )
+
+    expected = read(clean)
+    assert (expected["rateHz"], expected["rows"][1]) == (pytest.approx(25), [0.04, 100, -250, 1000])
+    for variant in (
+        clean.replace("\n", "\r\n").encode("utf-8-sig"),
+        clean.replace(",", "\t").encode("utf-16"),
+        "sep=;\n" + clean.replace(",", ";").replace(".", ",") + ";;;\n",
+        clean.upper().replace(",", '" , "').replace("\n", '"\n"'),
+        clean.replace(",a", ",wrist_a") + "0.36,0.",
+        gzip.compress(clean.encode()),
+    ):
+        assert read(variant) == expected
+    for content, cause in {
+        "": 'no column "time"',
+        clean.replace("az", "gz"): 'no column "az"',
+        clean.replace(",1\n", ",9.8\n"): "not about 1 g",
+        clean.replace("0.", "x."): "too few",
+        gzip.compress(clean.encode())[:30]: "cannot be read",
+    }.items():
+        assert cause in read(content)
