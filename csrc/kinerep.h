@@ -20,7 +20,7 @@
 extern "C" {
 #endif
 
-#define KR_TABLE_VERSION 1 /* The newest table form that kr_load reads. */
+#define KR_TABLE_VERSION 2 /* The newest table form that kr_load reads. */
 #define KR_TICK_HZ 20      /* Input is resampled to this rate; one such sample is a tick. */
 #define KR_MAX_SENSORS 10
 #define KR_MAX_LABELS 64
@@ -34,7 +34,7 @@ typedef enum {
     KR_ERROR_MEMORY = 2,  /* The model needs more memory than was given. */
     KR_ERROR_DAMAGED = 3, /* The bytes are not a whole, valid table. */
     KR_ERROR_VERSION = 4, /* The table is of a newer format than this library. */
-    KR_ERROR_LABEL = 5    /* The model has no such label, or does not track sets. */
+    KR_ERROR_LABEL = 5    /* The model has no such label, or cannot do what was asked. */
 } kr_error;
 
 typedef enum {
@@ -82,6 +82,22 @@ kr_error kr_init(kr_tracker *tracker, const kr_model *model, int32_t *memory, si
 
 /* Says which exercise is being done, so that it need not be recognised; KR_NONE undoes this. */
 kr_error kr_prescribe(kr_tracker *tracker, uint8_t label);
+
+/* Says how the sensor is worn, so that it need not be worked out; KR_NONE undoes this. It fails for
+ * a model whose mounting is fixed. */
+kr_error kr_set_mounting(kr_tracker *tracker, uint8_t mounting);
+
+/* Takes the next five repetitions as the wearer's own correct ones, and judges later repetitions of
+ * that exercise against them. It fails for a model that does not judge, or is of table version 1. */
+kr_error kr_begin_baseline(kr_tracker *tracker);
+
+/* Returns the length of what the tracker has learned of its wearer, and writes that if it fits in
+ * `size`. The length is the same for all trackers of a model, and 0 if the model learns nothing. */
+size_t kr_save_wearer(const kr_tracker *tracker, uint8_t *bytes, size_t size);
+
+/* After kr_init: takes back what kr_save_wearer wrote. Bytes of another model are refused as
+ * damaged, and nothing changes. `size` may exceed their length. */
+kr_error kr_restore_wearer(kr_tracker *tracker, const uint8_t *bytes, size_t size);
 
 /* Takes one sample: x, y, z of each sensor in milli-g, gravity included. Call kr_next until it
  * returns false before the next push, or events may be lost. */

@@ -2,27 +2,11 @@
 #include "kr_counter_state.h"
 
 #define KNEE 80 /* Steps are four times as large beyond this, 1.28 g, and so reach 4.3 g. */
-#define STILL_STEPS 2
-#define STILL_TICKS 64
-#define DIFFERENCE_POINTS 32
-#define GAIT_POINTS 48
-#define STEP_TICKS 14 /* The slowest step of a walk. */
-
-static uint32_t root(uint32_t square)
-{
-    uint32_t result = 0, bit = 1u << 30;
-    while (bit > square)
-        bit >>= 2;
-    for (; bit; bit >>= 2) {
-        uint32_t trial = result + bit;
-        result >>= 1;
-        if (square >= trial) {
-            square -= trial;
-            result += bit;
-        }
-    }
-    return result;
-}
+#define STILL_STEPS 2        /* 32 mg, which is above any sensor's noise, */
+#define STILL_TICKS 64       /* for 3.2 s, which is longer than a pause at the top. */
+#define DIFFERENCE_POINTS 32 /* Frames compared at each lag; spaced to cover a typical period. */
+#define GAIT_POINTS 48       /* Frames in which steps are sought; several strides. */
+#define STRIDE_FRAMES 36     /* The most that a caller gives as the slowest stride. */
 
 /* Forwards, a byte at a time. Volatile, or the loop may become a call of memcpy. */
 void kr_copy(void *to, const void *from, size_t size)
@@ -132,12 +116,17 @@ void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, 
     int32_t taken = 1, scale = 16, x = 0, y = 0, z = 0, magnitude = 0;
     for (; scale > 1 && 2 * taken <= frames; scale >>= 1)
         taken *= 2;
-    for (centre -= taken >> 1; taken--; centre++) {
-        const uint8_t *frame = kr_history_at(counter, centre);
+    centre -= taken >> 1;
+    const int32_t age = counter->frames - 1 - centre;
+    const bool in_a_row = age >= taken - 1 && age <= counter->newest; /* The usual case. */
+    for (const uint8_t *frame = kr_history_at(counter, centre);;
+         frame = in_a_row ? frame + KR_CHANNELS : kr_history_at(counter, ++centre)) {
         x += frame[0];
         y += frame[1];
         z += frame[2];
         magnitude += frame[3];
+        if (!--taken)
+            break;
     }
     mean_mg[0] = (int16_t)(x * scale - 16 * KR_ZERO);
     mean_mg[1] = (int16_t)(y * scale - 16 * KR_ZERO);
@@ -172,36 +161,25 @@ uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t 
     return (uint32_t)sum;
 }
 
-/* How much the newest movement is like walking, from 0 to 255. Steps make the magnitude differ
- * less from itself one step earlier than at some shorter lag; a slower movement never does. */
-int32_t kr_history_gait(const kr_counter *counter)
+/* Walking makes the magnitude differ less from itself one step earlier than at some shorter lag; a
+ * slower movement never does. `step` and `stride` are the slowest to look for, in frames. */
+void kr_history_gait(const kr_counter *counter, int32_t step, int32_t stride, kr_gait *gait)
 {
-    uint8_t magnitude[GAIT_POINTS + STEP_TICKS];
-    int32_t most = 0, gait = 0;
-    for (int age = 0; age < GAIT_POINTS + STEP_TICKS; age++)
+    uint8_t magnitude[GAIT_POINTS + STRIDE_FRAMES];
+    int32_t most = 0;
+    gait->steps = gait->strides = 0;
+    for (int age = 0; age < GAIT_POINTS + stride; age++)
         magnitude[age] = kr_history_at(counter, counter->frames - 1 - age)[3];
-    for (int lag = 1; lag <= STEP_TICKS >> counter->shift; lag++) {
-        int32_t dip, difference = GAIT_POINTS / 2; /* So that noise alone makes no dip. */
+    for (int lag = 1; lag <= stride; lag++) {
+        int32_t difference = GAIT_POINTS / 2; /* So that noise alone makes no dip. */
         for (int age = 0; age < GAIT_POINTS; age++)
             difference += kr_distance(magnitude[age], magnitude[age + lag]);
+        if (lag == 1)
+            gait->jolts = difference;
         most = kr_most(most, difference);
-        dip = (int32_t)kr_divide((uint32_t)(most - difference) << 8, (uint32_t)most);
-        gait = kr_most(gait, dip);
+        const uint32_t dip = kr_divide((uint32_t)(most - difference) << 8, (uint32_t)most);
+        gait->strides = kr_most(gait->strides, (int32_t)dip);
+        if (lag <= step)
+            gait->steps = gait->strides;
     }
-    return gait;
-}
-
-/* Scales a vector shorter than 2^16 to a `length` of at most 2^12. Returns the
- * length that they had. No value exceeds that, so no product exceeds length * 2^16. */
-int32_t kr_rescale(int16_t *vector, unsigned count, uint32_t length)
-{
-    uint32_t square = 0, had;
-    int32_t scale;
-    for (unsigned i = 0; i < count; i++)
-        square += (uint32_t)(vector[i] * vector[i]);
-    had = root(square);
-    scale = (int32_t)(kr_divide(length << 16, had + 1));
-    for (unsigned i = 0; i < count; i++)
-        vector[i] = (int16_t)((vector[i] * scale + 32768) >> 16);
-    return (int32_t)had;
 }

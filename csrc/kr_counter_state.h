@@ -1,46 +1,39 @@
-/* What the counter's files share.
+/* What the counter's files share. Internal.
  *
  * The counter works on frames: the mean of 1, 2, 4 or 8 ticks, as four bytes for each sensor. They
  * are x, y, z and the magnitude less 1,024 mg, in steps of 16 mg, plus KR_ZERO, since a
- * Cortex-M0 loads unsigned bytes faster. Times are frame numbers.
+ * Cortex-M0 loads unsigned bytes faster. Times are frame numbers. Frames stay in the sensor's own
+ * axes however it is mounted; what was learned is turned to meet them.
  */
 #ifndef KR_COUNTER_STATE_H
 #define KR_COUNTER_STATE_H
 
 #include "kr_counter.h"
-#include "kr_math.h"
+#include "kr_counter_format.h"
 
-#define KR_COUNTER_VERSION 1
-#define KR_COUNTER_HEAD 4 /* Bytes before the first rule. */
-#define KR_CHANNELS 4
 #define KR_ZERO 128
-#define KR_MAX_WIDTH 32
-#define KR_QUEUE 10
-#define KR_SHAPE_POINTS 8
-#define KR_SHARED_FEATURES 3
-#define KR_SENSOR_FEATURES 15
-#define KR_VERDICT_HEAD 5 /* A technique and its bias, before the weights. */
+#define KR_QUEUE 10    /* Cycles that can wait to be accepted or reported. */
+#define KR_LAGS 11     /* At which a match is sought, */
+#define KR_STRETCHES 4 /* and other lengths. */
+#define KR_MOUNTINGS 8 /* Each axis either way. */
+#define KR_BASELINE_REPETITIONS 5
 
-enum { KR_RULE_NONE, KR_RULE_HOLD, KR_RULE_COUNTED };
+/* To open a set, cycles must be this many 256ths more alike than the rule asks of later ones. */
+#define KR_OPENING_LIKENESS 40
 
-/* What one repetition of an exercise is. Only bytes, so that it can be read in place. */
-typedef struct {
-    uint8_t kind;
-    uint8_t sensor;
-    int8_t axis[KR_CHANNELS]; /* From rest towards the turning point; its length is 64. */
-    uint8_t refinements;      /* Of the axis, towards the movement that is seen. */
-    uint8_t width;            /* Of the smoothing, at the typical period. */
-    uint8_t widest;
-    uint8_t rise; /* That starts a cycle, in 16ths of the amplitude. */
-    uint8_t shortest;
-    uint8_t period;
-    uint8_t longest;
-    uint8_t least;    /* Amplitude, in steps of 4 mg. */
-    uint8_t likeness; /* That a repetition needs, 256 being identical. */
-    uint8_t needed;   /* Like cycles in a row that make a set. */
-    uint8_t gait;     /* Movement more like walking than this, of 256, opens no set. */
-    uint8_t verdicts; /* Techniques to choose from. */
-} kr_rule;
+/* kr_counter.c draws these. From KR_CUTTING on, a set is open. */
+enum {
+    KR_IDLE,
+    KR_TIMING,
+    KR_GAUGING,
+    KR_PROBING,
+    KR_ALIGNING,
+    KR_RETRACING,
+    KR_CUTTING,
+    KR_MATCHING,
+    KR_HOLDING,
+    KR_CLOSING
+};
 
 /* One movement out and back, which may turn out to be a repetition. */
 typedef struct {
@@ -53,84 +46,157 @@ typedef struct {
 typedef struct {
     int16_t posture[3]; /* The mean, in mg. */
     uint16_t size;      /* The length that `form` had in mg before it was scaled to 127. */
-    int8_t form[KR_SHAPE_POINTS * KR_CHANNELS];
+    int8_t form[KR_SHAPE_VALUES];
 } kr_shape;
 
-enum {
-    KR_IDLE,
-    KR_TIMING,  /* Seeking the period of the newest movement, */
-    KR_GAUGING, /* then its axis and amplitude, */
-    KR_PROBING, /* then cycles that are alike, from the oldest frame on. */
-    KR_COUNTING,
-    KR_HOLDING,
-    KR_CLOSING
-};
-
-/* Holds no pointer, so its size is the same on every target. Bytes come first and the busiest
- * words next, where a Cortex-M0 reaches them with one instruction. */
+/* Of the windows for one label, in 128ths of a window. */
 typedef struct {
-    kr_rule rule; /* A copy, adapted to this set. */
-    uint8_t phase;
-    uint8_t shift;  /* A frame is 2^shift ticks. */
-    uint8_t filled; /* Ticks in the frame being made. */
-    uint8_t pause;  /* Ticks until the next event may be given. */
-    bool caught_up; /* There is nothing to do before the next frame. */
-    bool waiting;   /* `event` has not been taken. */
-    bool finishing;
-    uint8_t label;
-    uint8_t seen; /* The label of the newest windows. */
-    uint8_t queued;
-    uint8_t due; /* The oldest queued cycles, accepted but not yet reported. */
-    uint8_t lags;
+    uint16_t recent; /* Since the last repetition, or fading outside a set. */
+    uint16_t total;  /* Up to the last repetition. */
+} kr_votes;
+
+/* How much the newest movement is like walking. */
+typedef struct {
+    int32_t steps;   /* From 0 to 255, */
+    int32_t strides; /* and the same for longer lags too. */
+    int32_t jolts;   /* How far the magnitude moves from frame to frame. */
+} kr_gait;
+
+typedef struct {
+    int32_t lag;    /* The next to try. */
+    uint32_t sum;   /* Of the differences so far, */
+    uint32_t least; /* and the one at best_lag. */
+    uint8_t tried;
     uint8_t best_lag;
-    uint8_t confidence;
-    bool away; /* From rest, in the current cycle. */
-    bool announced;
+} kr_timer;
 
-    uint16_t capacity; /* Frames of history for each sensor. */
-    uint16_t newest;   /* Where in it the newest frame is. */
-    uint16_t base;     /* The byte at which the history being read starts. */
-    uint16_t block_bytes;
-    uint16_t count;
-    uint16_t pace;  /* The running mean length of a repetition. */
-    int16_t active; /* The newest window's probability of a counted exercise, in 256ths, */
-    int16_t strong; /* and two running sums of its excess over a level. */
-    int16_t weak;
-
-    int32_t frames;
-    int32_t cursor; /* The next frame to smooth, or the next lag to try. */
+typedef struct {
+    bool away;      /* From rest, in the current cycle. */
+    bool weighed;   /* The newest cycle has been asked for proof of a set. */
+    int32_t cursor; /* The next frame to smooth. */
     int32_t origin; /* Where smoothing began. */
     uint32_t slope;
     uint32_t sum;
-    int32_t level; /* The smoothed projection, width^2 / 4 to the mg, as are the next five. */
-    int32_t amplitude;
+    int32_t level; /* The smoothed projection, width^2 / 4 to the mg, as are the next four. */
     int32_t low;
     int32_t high;
     int32_t steepest;
     int32_t height; /* Of the newest cycle. */
     int32_t start;
     int32_t turn;
-    int32_t attempted; /* When the search began. */
+} kr_cutter;
+
+typedef struct {
+    uint8_t tried;  /* Lags, for the next match. */
+    uint8_t best;   /* Of those, as an index into `merit`. */
+    uint8_t unlike; /* Matches in a row that were unlike the set. */
+    uint8_t unproven; /* While retracing: like cycles that the set still lacks. */
+    uint16_t tempo; /* The pace, in 16ths of a frame. */
+    int16_t doubt;  /* The log odds, in 256ths, of the queued cycles that are not yet due. */
+    int32_t last;   /* Where the newest match starts, */
+    int32_t first;  /* and the one that the set was grown from. */
+    int16_t merit[KR_LAGS + KR_STRETCHES];
+    int16_t cues[KR_CUES];
+} kr_matcher;
+
+/* Holds no pointer, so its size is the same on every target. Bytes come first and the busiest
+ * words next, where a Cortex-M0 reaches them with one instruction. */
+typedef struct {
+    uint8_t state;
+    uint8_t shift;  /* A frame is 2^shift ticks. */
+    uint8_t filled; /* Ticks in the frame being made. */
+    uint8_t pause;  /* Ticks until the next event may be given. */
+    bool caught_up; /* There is nothing to do before the next frame. */
+    bool waiting;   /* `event` has not been taken. */
+    bool finishing;
+    bool announced; /* The open set's start has been reported. */
+    uint8_t label;
+    uint8_t queued;
+    uint8_t due; /* The oldest queued cycles, accepted but not yet reported. */
+    uint8_t confidence;
+    kr_rule rule;     /* A copy, adapted to this set. */
+    uint8_t seen;     /* The label of the newest windows. */
+    uint8_t reviewed; /* Mountings under which a closing set has been looked at. */
+
+    uint16_t capacity; /* Frames of history for each sensor. */
+    uint16_t newest;   /* Where in it the newest frame is. */
+    uint16_t base;     /* The byte at which the history being read starts. */
+    uint16_t block_bytes;
+    uint16_t count;
+    uint16_t pace;          /* The running mean length of a repetition. */
+    uint16_t rest;          /* The longest pause within a set; 0 in version 1. */
+    int16_t exercising;     /* The newest window's probability of a counted exercise, in 256ths, */
+    int16_t clear_evidence; /* and two running sums of it; see kr_counter_evidence.c. */
+    int16_t faint_evidence;
+    int16_t resemblance; /* Of the set to its label's profile. */
+    uint8_t summarised;  /* Windows in the set's summary. */
+    uint8_t teaching;    /* Repetitions that the baseline still lacks. */
+
+    int32_t frames;
+    int32_t searched; /* When the search began. */
     int32_t seen_since;
     int32_t set_start;
-    int32_t set_end; /* Also of the previous set, which no new one may overlap. */
-    uint32_t best;   /* The difference at best_lag. */
+    int32_t set_end;   /* Also of the previous set, which no new one may overlap. */
+    int32_t amplitude; /* A cutter's, in its levels; a matcher's is the typical size. */
+    union {
+        kr_timer timer;
+        kr_cutter cutter;
+        kr_matcher matcher;
+        int16_t closest[KR_MOUNTINGS]; /* While closing: the best resemblance under each. */
+    } as;
 
     kr_event event;
     int32_t details[4];
+    int16_t mountings[KR_MOUNTINGS]; /* The log odds of each against the likeliest, in 256ths. */
     kr_shape latest;
     kr_shape typical;
     kr_cycle queue[KR_QUEUE];
-    /* For each sensor a block: the sums of its next frame, then its history. Then the evidence for
-     * each label and, if the model judges, the last repetition's features and the wearer's range
-     * in each label. */
+    /* For each sensor a block: the sums of its next frame, then its history. The parts below
+     * follow, in their order. */
     uint8_t blocks[];
 } kr_counter;
 
-typedef struct {
-    uint16_t recent; /* Since the last repetition, or fading outside a set. */
-    uint16_t total;  /* Up to the last repetition. */
-} kr_evidence;
+KR_INLINE kr_counter *kr_counter_of(const kr_tracker *tracker)
+{
+    return (kr_counter *)(void *)tracker->counter;
+}
+
+KR_INLINE size_t kr_block_bytes(size_t capacity)
+{
+    return KR_CHANNELS * (sizeof(int32_t) + capacity);
+}
+
+KR_INLINE void kr_read_sensor(kr_counter *counter, unsigned sensor)
+{
+    counter->base = (uint16_t)(sizeof *counter + sensor * counter->block_bytes + kr_block_bytes(0));
+}
+
+KR_INLINE kr_votes *kr_votes_of(const kr_tracker *tracker)
+{
+    kr_counter *counter = kr_counter_of(tracker);
+    return (kr_votes *)(void *)(counter->blocks + tracker->model->sensors * counter->block_bytes);
+}
+
+/* In version 2: the mean of each feature over the set's windows. */
+KR_INLINE int16_t *kr_mean_features(const kr_tracker *tracker)
+{
+    return (int16_t *)(kr_votes_of(tracker) + tracker->model->labels);
+}
+
+/* If the model judges: the last repetition's. The wearer's marks follow them. */
+KR_INLINE int16_t *kr_measures(const kr_tracker *tracker)
+{
+    const kr_model *model = tracker->model;
+    return kr_mean_features(tracker) + (kr_settings_of(model) ? model->features : 0);
+}
+
+/* The marks are the wearer's range in each label. In version 2, each judged label then has the
+ * number of repetitions in its baseline, and their mean measures. */
+KR_INLINE size_t kr_mark_count(const kr_model *model)
+{
+    const unsigned judged = kr_settings_of(model) ? kr_verdicts_before(model, model->labels, true) : 0;
+    return model->techniques ? model->labels + (size_t)judged * (1 + kr_measure_count(model)) : 0;
+}
 
 KR_INLINE int32_t kr_least(int32_t a, int32_t b)
 {
@@ -145,41 +211,29 @@ KR_INLINE int32_t kr_distance(int32_t a, int32_t b)
     return kr_abs(a - b);
 }
 
-KR_INLINE kr_counter *kr_counter_of(const kr_tracker *tracker)
+/* A value of one channel, as it reads with the axes in `flips` turned round. */
+KR_INLINE int32_t kr_flipped(int32_t value, unsigned flips, unsigned channel)
 {
-    return (kr_counter *)(void *)tracker->counter;
+    return flips >> channel & 1 ? -value : value;
 }
 
-KR_INLINE const kr_rule *kr_rules(const kr_model *model)
-{
-    return (const kr_rule *)(model->counter + KR_COUNTER_HEAD);
-}
+/* kr_counter.c */
+int32_t kr_ticks_since(const kr_counter *counter, int32_t frame);
+void kr_set_open(kr_tracker *tracker, uint8_t state, int32_t start);
+void kr_queue_drop(kr_counter *counter, unsigned oldest);
 
-KR_INLINE unsigned kr_repetition_features(const kr_model *model)
-{
-    return model->techniques ? KR_SHARED_FEATURES + KR_SENSOR_FEATURES * (unsigned)model->sensors
-                             : 0u;
-}
+/* kr_counter_evidence.c */
+void kr_evidence_weigh(kr_tracker *tracker);
+uint8_t kr_evidence_leader(const kr_tracker *tracker, bool in_total);
+uint32_t kr_evidence_share(kr_tracker *tracker);
+void kr_evidence_keep(kr_tracker *tracker);
+bool kr_evidence_is_enough(const kr_tracker *tracker);
+bool kr_evidence_is_gone(const kr_counter *counter);
+bool kr_evidence_is_certain(const kr_tracker *tracker);
+bool kr_evidence_says_exercise(const kr_counter *counter);
 
-KR_INLINE size_t kr_block_bytes(size_t capacity)
-{
-    return KR_CHANNELS * (sizeof(int32_t) + capacity);
-}
-
-KR_INLINE void kr_read_sensor(kr_counter *counter, unsigned sensor)
-{
-    counter->base = (uint16_t)(sizeof *counter + sensor * counter->block_bytes + kr_block_bytes(0));
-}
-
-KR_INLINE kr_evidence *kr_evidences(kr_counter *counter, const kr_model *model)
-{
-    return (kr_evidence *)(void *)(counter->blocks + model->sensors * counter->block_bytes);
-}
-
-KR_INLINE int16_t *kr_measures(kr_counter *counter, const kr_model *model)
-{
-    return (int16_t *)(kr_evidences(counter, model) + model->labels);
-}
+/* kr_counter_proof.c */
+unsigned kr_cycles_needed(kr_tracker *tracker, int32_t likeness);
 
 /* kr_counter_history.c */
 bool kr_history_moves(const kr_counter *counter);
@@ -187,18 +241,26 @@ void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample
 const uint8_t *kr_history_at(const kr_counter *counter, int32_t frame);
 void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, int16_t *mean_mg);
 uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t lag, int32_t step);
-int32_t kr_history_gait(const kr_counter *counter);
+void kr_history_gait(const kr_counter *counter, int32_t step, int32_t stride, kr_gait *gait);
 void kr_copy(void *to, const void *from, size_t size);
+
+/* kr_counter_shape.c */
 int32_t kr_rescale(int16_t *vector, unsigned count, uint32_t length);
-
-/* kr_counter_cycles.c */
-void kr_cycles_time(kr_counter *counter, bool insist);
-void kr_cycles_gauge(kr_counter *counter);
-bool kr_cycles_follow(kr_counter *counter, int32_t stop);
-void kr_cycles_drop(kr_counter *counter, unsigned oldest);
-int32_t kr_likeness(const kr_shape *a, const kr_shape *b);
-
-/* kr_counter_technique.c */
+void kr_shape_take(const kr_counter *counter, int32_t start, int32_t length, kr_shape *shape);
+int32_t kr_shape_posture_change(const kr_shape *a, const kr_shape *b);
+int32_t kr_shape_correlation(const kr_shape *a, const kr_shape *b);
+int32_t kr_shape_likeness(const kr_shape *a, const kr_shape *b);
+void kr_shape_blend(kr_shape *typical, const kr_shape *latest);
 int32_t kr_range(const kr_counter *counter);
+
+/* kr_counter_profile.c */
+void kr_summary_add(kr_tracker *tracker);
+int32_t kr_summary_value(const kr_tracker *tracker, unsigned index, unsigned flips);
+int32_t kr_resemblance(const kr_tracker *tracker, unsigned label, unsigned flips);
+int32_t kr_familiarity(const kr_tracker *tracker, int32_t confidence);
+bool kr_review(kr_tracker *tracker);
+
+/* kr_counter_mounting.c */
+void kr_mounting_expect(kr_tracker *tracker, unsigned mounting);
 
 #endif

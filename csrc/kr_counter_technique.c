@@ -2,6 +2,11 @@
 #include "kr_counter_state.h"
 
 #define CORRECT 0
+#define NO_SCORE (-((int32_t)1 << 24)) /* Below every score. */
+
+/* 256ths of a baseline that are taken from a repetition's measures. The rest keeps some of what
+ * everyone has in common, which five repetitions alone show too poorly. */
+#define BASELINE_SHARE 192
 
 /* In 64ths of an octave, straight between powers of two. `value` is from 1 to 2^25. */
 static int16_t logarithm(int32_t value)
@@ -12,43 +17,10 @@ static int16_t logarithm(int32_t value)
     return (int16_t)(octaves + value - 64);
 }
 
-/* The angle between two vectors in quarter degrees. Both are rescaled. Half of it has the tangent
- * |a - b| / |a + b|, and atan(t) is within a quarter degree of 45 t + 15.6 t (1 - t). */
-static int32_t angle(int16_t *a, int16_t *b)
-{
-    int32_t apart, together, tangent, quarters;
-    kr_rescale(a, 3, 4096);
-    kr_rescale(b, 3, 4096);
-    for (int j = 0; j < 3; j++) {
-        a[j] = (int16_t)(a[j] - b[j]);
-        b[j] = (int16_t)(a[j] + 2 * b[j]);
-    }
-    apart = kr_rescale(a, 3, 0);
-    together = kr_rescale(b, 3, 0);
-    tangent = (int32_t)kr_divide((uint32_t)kr_least(apart, together) << 10,
-                                 (uint32_t)kr_most(apart, together) + 1);
-    quarters = tangent * (360 * 1024 + 125 * (1024 - tangent)) >> 20;
-    return apart > together ? 720 - quarters : quarters;
-}
-
-/* The turn of gravity from rest to the oldest cycle's turning point, in quarter degrees. */
-int32_t kr_range(const kr_counter *counter)
-{
-    const kr_cycle *cycle = counter->queue;
-    int16_t rest[KR_CHANNELS], other[KR_CHANNELS];
-    int32_t frames = cycle->length >> 3;
-    kr_history_mean(counter, cycle->start, frames, rest);
-    kr_history_mean(counter, cycle->start + cycle->length, frames, other);
-    for (int j = 0; j < 3; j++)
-        rest[j] = (int16_t)(rest[j] + other[j]);
-    kr_history_mean(counter, cycle->start + cycle->turn, frames, other);
-    return angle(rest, other);
-}
-
 /* Plus a constant, from KR_ZERO. */
 static int32_t projection(const kr_counter *counter, int32_t frame)
 {
-    const uint8_t *at = kr_history_at(counter, kr_most(frame, counter->origin));
+    const uint8_t *at = kr_history_at(counter, kr_most(frame, counter->as.cutter.origin));
     const int8_t *axis = counter->rule.axis;
     return at[0] * axis[0] + at[1] * axis[1] + at[2] * axis[2] + at[3] * axis[3];
 }
@@ -67,8 +39,9 @@ static int16_t dwell(const kr_counter *counter, const kr_cycle *cycle)
     return (int16_t)kr_divide(above, cycle->length);
 }
 
-static void describe_sensor(const kr_counter *counter, const kr_cycle *cycle, int16_t *features)
+static KR_NOINLINE void describe_sensor(const kr_counter *counter, unsigned flips, int16_t *measures)
 {
+    const kr_cycle *cycle = counter->queue;
     int16_t middle[KR_CHANNELS], first[KR_CHANNELS], last[KR_CHANNELS];
     int32_t unrest = 16;
     int32_t quarters = kr_range(counter), end = cycle->start + cycle->length;
@@ -76,7 +49,7 @@ static void describe_sensor(const kr_counter *counter, const kr_cycle *cycle, in
     kr_history_mean(counter, cycle->start + (cycle->length >> 1), cycle->length >> 2, middle);
     kr_history_mean(counter, cycle->start, 2, first);
     kr_history_mean(counter, end, 2, last);
-    for (int j = 0; j < KR_CHANNELS; j++) {
+    for (unsigned j = 0; j < KR_CHANNELS; j++) {
         int32_t path = 4;
         for (int32_t frame = cycle->start; frame < end; frame++) {
             int32_t value = kr_history_at(counter, frame)[j];
@@ -84,65 +57,141 @@ static void describe_sensor(const kr_counter *counter, const kr_cycle *cycle, in
             if (j == 3)
                 unrest += kr_distance(16 * (value - KR_ZERO), middle[3]);
         }
-        features[j] = (int16_t)(middle[j] >> 2);
-        features[4 + j] = (int16_t)((2 * middle[j] - first[j] - last[j]) >> 3);
-        features[8 + j] = (int16_t)(logarithm(path) - duration);
+        measures[j] = (int16_t)(kr_flipped(middle[j], flips, j) >> 2);
+        measures[4 + j] = (int16_t)(kr_flipped(2 * middle[j] - first[j] - last[j], flips, j) >> 3);
+        measures[8 + j] = (int16_t)(logarithm(path) - duration);
     }
-    features[12] = (int16_t)(logarithm(unrest) - duration);
-    features[13] = (int16_t)quarters;
-    features[14] = logarithm(quarters + 8);
+    measures[12] = (int16_t)(logarithm(unrest) - duration);
+    measures[13] = (int16_t)quarters;
+    measures[14] = logarithm(quarters + 8);
 }
 
-/* Scores are log odds in 65536ths. Training keeps them far from 2^31; other bytes wrap. */
-static void choose(kr_counter *counter, const kr_model *model, const int16_t *features)
+/* Each channel's mean at several points along the cycle, and how far it strays from their mean. */
+static KR_NOINLINE void outline_sensor(const kr_counter *counter, unsigned flips, int16_t *measures)
 {
-    const kr_rule *rule = kr_rules(model);
-    const uint8_t *at = (const uint8_t *)(rule + model->labels);
-    unsigned count = kr_repetition_features(model);
-    int32_t best = -(1 << 24), second = best;
-    for (unsigned label = counter->label; label; label--)
-        at += rule++->verdicts * (KR_VERDICT_HEAD + 2 * count);
-    for (unsigned verdict = rule->verdicts; verdict; verdict--) {
-        uint8_t technique = at[0];
+    const kr_cycle *cycle = counter->queue;
+    for (int point = 0; point < KR_OUTLINE_POINTS; point++) /* 43 is 512 over twice the points. */
+        kr_history_mean(counter, cycle->start + (((int32_t)cycle->length * (2 * point + 1) * 43 + 256) >> 9),
+                        cycle->length >> 2, measures + point * KR_CHANNELS);
+    for (unsigned j = 0; j < KR_CHANNELS; j++) {
+        int32_t mean = 0, strayed = 8 * cycle->length; /* A floor of half a step. */
+        for (unsigned i = j; i < KR_OUTLINE_POINTS * KR_CHANNELS; i += KR_CHANNELS) {
+            mean += measures[i];
+            measures[i] = (int16_t)(kr_flipped(measures[i], flips, j) >> 2);
+        }
+        mean = mean * 683 >> 12;
+        for (int32_t frame = cycle->start; frame < cycle->start + cycle->length; frame++)
+            strayed += kr_distance(16 * (kr_history_at(counter, frame)[j] - KR_ZERO), mean);
+        measures[KR_OUTLINE_POINTS * KR_CHANNELS + j] =
+            (int16_t)(logarithm(strayed) - logarithm(cycle->length));
+    }
+}
+
+/* Fills in every measure but the shortfall, and returns the counted sensor's log range. */
+static int16_t measure(const kr_tracker *tracker, int16_t *measures)
+{
+    kr_counter *counter = kr_counter_of(tracker);
+    const kr_settings *settings = kr_settings_of(tracker->model);
+    int16_t log_range = 0;
+    measures[0] = logarithm((int32_t)counter->queue->length << counter->shift);
+    measures[1] = counter->rule.kind == KR_RULE_CUT ? dwell(counter, counter->queue) : 0;
+    measures += KR_SHARED_MEASURES;
+    for (unsigned sensor = 0; sensor < tracker->model->sensors; sensor++) {
+        kr_read_sensor(counter, sensor);
+        describe_sensor(counter, tracker->mounting, measures);
+        measures += KR_SENSOR_MEASURES;
+        if (sensor == counter->rule.sensor)
+            log_range = measures[-1];
+        if (settings && settings->outlined) {
+            outline_sensor(counter, tracker->mounting, measures);
+            measures += KR_OUTLINE_MEASURES;
+        }
+    }
+    kr_read_sensor(counter, counter->rule.sensor);
+    return log_range;
+}
+
+/* Scores are log odds in 65536ths. Training keeps them far from 2^31; other bytes wrap. In
+ * version 2 each verdict has a second set of weights, for measures held against a `baseline`. */
+static void choose(const kr_tracker *tracker, const int16_t *measures, const int16_t *baseline)
+{
+    kr_counter *counter = kr_counter_of(tracker);
+    const kr_model *model = tracker->model;
+    const unsigned count = kr_measure_count(model);
+    const size_t half = KR_VERDICT_HEAD + 2 * (size_t)count, whole = counter->rest ? 2 * half : half;
+    const uint8_t *verdict = kr_verdicts(model) + whole * kr_verdicts_before(model, counter->label, false);
+    int32_t best = NO_SCORE, second = NO_SCORE;
+    for (unsigned left = kr_rules(model)[counter->label].verdicts; left; left--, verdict += whole) {
+        const uint8_t *at = baseline ? verdict + half : verdict;
         uint32_t sum = kr_read32(at + 1);
-        int32_t score;
         at += KR_VERDICT_HEAD;
-        for (unsigned i = 0; i < count; i++, at += 2)
-            sum += (uint32_t)((int16_t)kr_read16(at) * features[i]);
-        score = (int32_t)sum >> 8;
+        for (unsigned i = 0; i < count; i++, at += 2) {
+            const int32_t value = measures[i] - (baseline ? (int32_t)baseline[i] * BASELINE_SHARE >> 8 : 0);
+            sum += (uint32_t)((int16_t)kr_read16(at) * value);
+        }
+        const int32_t score = (int32_t)sum >> 8;
         second = kr_most(second, kr_least(score, best));
         if (score > best) {
             best = score;
-            counter->event.technique = technique;
+            counter->event.technique = verdict[0];
         }
     }
     counter->details[3] = best - second;
 }
 
-void kr_counter_judge(const kr_tracker *tracker)
+/* Of 255: the probability of the best verdict against the next, from their `margin` of log odds. */
+static uint8_t confidence(int32_t margin)
+{
+    const int32_t halvings = kr_least(margin, 2047) * 369 >> 8; /* 369 is 256 over ln 2. */
+    const int32_t against = kr_halving(halvings & 255) >> (halvings >> 8);
+    return (uint8_t)kr_divide((uint32_t)255 << 8, (uint32_t)(256 + against));
+}
+
+/* Takes the repetition as a correct one. `taught` is its label's count and baseline. A repetition
+ * of another exercise than the last begins the five again. */
+static void teach(kr_counter *counter, int16_t *taught, const int16_t *measures, unsigned count)
+{
+    if (taught[0] != KR_BASELINE_REPETITIONS - counter->teaching)
+        counter->teaching = KR_BASELINE_REPETITIONS;
+    taught[0] = (int16_t)(KR_BASELINE_REPETITIONS - --counter->teaching);
+    const int32_t share = (int32_t)kr_divide(256, (uint32_t)taught[0]);
+    for (unsigned i = 1; i <= count; i++)
+        taught[i] = (int16_t)(taught[i] + ((((int32_t)measures[i - 1] - taught[i]) * share + 128) >> 8));
+    counter->event.technique = CORRECT;
+}
+
+void kr_counter_judge(kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
     const kr_model *model = tracker->model;
-    const kr_cycle *cycle = counter->queue;
-    int16_t *features = kr_measures(counter, model);
-    int16_t *usual, log_range;
-    uint16_t counted = counter->base;
+    const unsigned count = kr_measure_count(model);
+    int16_t *measures = kr_measures(tracker), *usual = measures + count + counter->label;
     if (!model->techniques)
         return;
-    features[0] = logarithm(cycle->length << counter->shift);
-    features[1] = dwell(counter, cycle);
-    for (unsigned sensor = 0; sensor < model->sensors; sensor++) {
-        kr_read_sensor(counter, sensor);
-        describe_sensor(counter, cycle,
-                        features + KR_SHARED_FEATURES + KR_SENSOR_FEATURES * sensor);
-    }
-    counter->base = counted;
     /* People differ in range more than a small repetition differs from a full one, so each is also
      * held against the wearer's own correct ones. From 0, that mark takes several to rise. */
-    usual = features + kr_repetition_features(model) + counter->label;
-    log_range = features[KR_SHARED_FEATURES + KR_SENSOR_FEATURES * (counter->rule.sensor + 1) - 1];
-    features[2] = (int16_t)kr_most(*usual - log_range, 0);
-    choose(counter, model, features);
+    const int16_t log_range = measure(tracker, measures);
+    measures[2] = (int16_t)kr_most((int32_t)*usual - log_range, 0);
+    if (!counter->rest || !kr_rules(model)[counter->label].verdicts) {
+        choose(tracker, measures, NULL);
+    } else {
+        int16_t *taught = measures + count + model->labels +
+                          (1 + (size_t)count) * kr_verdicts_before(model, counter->label, true);
+        if (counter->teaching) {
+            teach(counter, taught, measures, count);
+        } else {
+            choose(tracker, measures, taught[0] == KR_BASELINE_REPETITIONS ? taught + 1 : NULL);
+            counter->event.technique_confidence = confidence(counter->details[3]);
+        }
+    }
     if (counter->event.technique == CORRECT)
-        *usual = (int16_t)((*usual + log_range) >> 1);
+        *usual = (int16_t)(((int32_t)*usual + log_range) >> 1);
+}
+
+unsigned kr_verdicts_before(const kr_model *model, unsigned label, bool labels_only)
+{
+    unsigned count = 0;
+    for (const kr_rule *rule = kr_rules(model); label; label--, rule++)
+        count += labels_only ? rule->verdicts > 0 : rule->verdicts;
+    return count;
 }

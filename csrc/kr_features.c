@@ -3,14 +3,33 @@
 #define MAGNITUDE 3
 #define LOG_FIVE 594 /* Of the ticks in a point. */
 
-int kr_feature_count(unsigned families)
-{
 #define FAMILY_SIZE(NAME, name, count, mirror) count,
-    static const uint8_t sizes[] = {KR_FAMILIES(FAMILY_SIZE)};
+static const uint8_t sizes[] = {KR_FAMILIES(FAMILY_SIZE)};
+
+int kr_feature_count(uint32_t families)
+{
     int total = 0;
     for (const uint8_t *size = sizes; families; families >>= 1, size++)
         total += *size * (int)(families & 1);
     return total;
+}
+
+void kr_mirror_features(int16_t *features, uint32_t families, int axis)
+{
+    enum { none, axes, pairs, tilt, extremes };
+#define FAMILY_MIRROR(NAME, name, count, mirror) mirror,
+    static const uint8_t mirrors[] = {KR_FAMILIES(FAMILY_MIRROR)};
+    for (int family = 0; families; families >>= 1, family++) {
+        if (!(families & 1))
+            continue;
+        if (mirrors[family] == axes)
+            kr_mirror_axes(features, axis);
+        else if (mirrors[family] == extremes)
+            kr_mirror_extremes(features, axis);
+        else if (mirrors[family] != none)
+            kr_mirror_pairs(mirrors[family] == tilt ? features + 3 : features, axis);
+        features += sizes[family];
+    }
 }
 
 /* At most 200 steps of 2^14, plus a floor of 0.4 a tick. */

@@ -30,11 +30,11 @@ extern "C" {
     FAMILY(MAGNITUDE_RHYTHM, magnitude_rhythm, 3, none)
 
 #define KR_FAMILY_BIT(NAME, name, count, mirror) KR_BIT_OF_##NAME,
-#define KR_FAMILY_MASK(NAME, name, count, mirror) KR_FAMILY_##NAME = 1 << KR_BIT_OF_##NAME,
+#define KR_FAMILY(NAME) ((uint32_t)1 << KR_BIT_OF_##NAME)
 #define KR_FAMILY_FUNCTION(NAME, name, count, mirror)                                              \
     void kr_feature_##name(const kr_window *window, int16_t *values);
 #define KR_FAMILY_CALL(NAME, name, count, mirror)                                                  \
-    if (linked & KR_FAMILY_##NAME && families & KR_FAMILY_##NAME) {                                \
+    if (linked & KR_FAMILY(NAME) && families & KR_FAMILY(NAME)) {                                  \
         kr_feature_##name(window, features);                                                       \
         if (flip >= 0)                                                                             \
             kr_mirror_##mirror(features, flip);                                                    \
@@ -42,19 +42,17 @@ extern "C" {
     }
 
 enum { KR_FAMILIES(KR_FAMILY_BIT) KR_FAMILY_COUNT };
-enum {
-    KR_FAMILIES(KR_FAMILY_MASK) KR_EVERY_FAMILY = (1 << KR_FAMILY_COUNT) - 1,
-    KR_READS_VERTICAL = KR_FAMILY_VERTICAL | KR_FAMILY_VERTICAL_ORBIT,
-    KR_READS_PRODUCTS = KR_FAMILY_CORRELATION | KR_READS_VERTICAL,
-    KR_READS_ORBITS = KR_FAMILY_ORBIT | KR_FAMILY_VERTICAL_ORBIT,
-    KR_READS_GRAVITY = KR_READS_VERTICAL | KR_FAMILY_TILT,
-    KR_READS_MAGNITUDE =
-        KR_FAMILY_MAGNITUDE | KR_FAMILY_MAGNITUDE_CORRELATION | KR_FAMILY_MAGNITUDE_RHYTHM
-};
+#define KR_EVERY_FAMILY (UINT32_MAX >> (32 - KR_FAMILY_COUNT))
+#define KR_READS_VERTICAL (KR_FAMILY(VERTICAL) | KR_FAMILY(VERTICAL_ORBIT))
+#define KR_READS_PRODUCTS (KR_FAMILY(CORRELATION) | KR_READS_VERTICAL)
+#define KR_READS_ORBITS (KR_FAMILY(ORBIT) | KR_FAMILY(VERTICAL_ORBIT))
+#define KR_READS_GRAVITY (KR_READS_VERTICAL | KR_FAMILY(TILT))
+#define KR_READS_MAGNITUDE                                                                         \
+    (KR_FAMILY(MAGNITUDE) | KR_FAMILY(MAGNITUDE_CORRELATION) | KR_FAMILY(MAGNITUDE_RHYTHM))
 KR_FAMILIES(KR_FAMILY_FUNCTION)
 
 /* `linked` is a constant that holds every family of any sensor; the others are never linked. */
-KR_INLINE void kr_describe(kr_window *window, unsigned families, int16_t *features, unsigned linked,
+KR_INLINE void kr_describe(kr_window *window, uint32_t families, int16_t *features, uint32_t linked,
                            int mirror)
 {
     const int flip = mirror && window->mean[mirror - 1] < 0 ? mirror - 1 : -1;
@@ -70,7 +68,22 @@ KR_INLINE void kr_describe(kr_window *window, unsigned families, int16_t *featur
 }
 
 /* How many values these families give. */
-int kr_feature_count(unsigned families);
+int kr_feature_count(uint32_t families);
+
+/* Makes one sensor's features those of its mirror image on `axis`. */
+void kr_mirror_features(int16_t *features, uint32_t families, int axis);
+
+KR_INLINE size_t kr_recipe_bytes(const kr_model *model)
+{
+    return model->version > 1 ? 4 : 2;
+}
+
+/* Those that a sensor uses. */
+KR_INLINE uint32_t kr_families(const kr_model *model, int sensor)
+{
+    const uint8_t *at = model->recipe + kr_recipe_bytes(model) * (size_t)sensor;
+    return model->version > 1 ? kr_read32(at) : kr_read16(at);
+}
 
 #ifdef __cplusplus
 }

@@ -91,3 +91,14 @@ int32_t kr_dot(const int16_t *a, const int16_t *b, int count)
 #endif
     return sum;
 }
+
+uint32_t kr_crc32(const uint8_t *bytes, size_t size)
+{
+    uint32_t crc = UINT32_MAX;
+    while (size--) {
+        crc ^= *bytes++;
+        for (int bit = 0; bit < 8; bit++)
+            crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320u : 0);
+    }
+    return ~crc;
+}

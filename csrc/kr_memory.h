@@ -2,7 +2,7 @@
 #ifndef KR_MEMORY_H
 #define KR_MEMORY_H
 
-#include "kr_resample.h"
+#include "kr_filter.h"
 #include "kr_sensor.h"
 
 /* The words in each part, in the order in which they lie; the counter's come last. */
@@ -29,7 +29,8 @@ KR_INLINE size_t kr_memory_plan(const kr_model *model, kr_memory *memory)
 {
     const size_t series = kr_series_words(model);
     memory->sensor = kr_sensor_words(model);
-    memory->resampled = model->sensors * 3 * (sizeof(kr_resampled) / 4);
+    memory->resampled = model->sensors * (model->filtered ? 3 * (sizeof(kr_filtered) / 4) + 2
+                                                          : 3 * (sizeof(kr_resampled) / 4));
     memory->features = (model->features + 1u) / 2;
     memory->smoothed = (model->labels + 1u) / 2;
     memory->shared = model->labels + memory->smoothed;

@@ -1,8 +1,5 @@
 #include "kr_resample.h"
 
-#include "kr_math.h"
-
-#define ONE_TICK 65536
 #define LAST_STEP 64
 
 /* The input is taken as a staircase, and each of its steps is spread over the four ticks around
@@ -17,15 +14,18 @@ static const int16_t shortfall[LAST_STEP + 1] = {
     319, 434, 510, 552, 565, 554, 523, 478, 424, 363, 301, 239, 179, 125, 76, 35, 0,
 };
 
-void kr_resample_init(kr_resampler *resampler, uint32_t rate_millihertz)
+kr_error kr_resample_init(kr_resampler *resampler, uint32_t rate_millihertz, int delay)
 {
-    const uint32_t ticks_per_kilosecond = (uint32_t)KR_TICK_HZ * 1000u * ONE_TICK;
+    const uint32_t ticks_per_kilosecond = (uint32_t)KR_TICK_HZ * 1000u * KR_ONE_TICK;
+    if (rate_millihertz < KR_MIN_RATE_MILLIHERTZ || rate_millihertz > KR_MAX_RATE_MILLIHERTZ)
+        return KR_ERROR_RATE;
     resampler->rate = rate_millihertz;
     resampler->step = (int32_t)kr_divide(ticks_per_kilosecond, rate_millihertz);
     resampler->excess = ticks_per_kilosecond - (uint32_t)resampler->step * rate_millihertz;
     resampler->carry = 0;
-    resampler->phase = -ONE_TICK - resampler->step / 2;
+    resampler->phase = -delay * KR_ONE_TICK - resampler->step / 2;
     resampler->started = false;
+    return KR_OK;
 }
 
 /* `index` is in 16ths of a tick, and `fraction` in 4096ths of those. */
@@ -55,7 +55,7 @@ static KR_NOINLINE void spread(KR_IN_ORDER kr_resampled *channel, const int16_t 
 void kr_resample_take(kr_resampler *resampler, kr_resampled *channel, const int16_t *sample,
                       int channels)
 {
-    const int32_t place = ONE_TICK - resampler->phase; /* Above 0, as phase < ONE_TICK. */
+    const int32_t place = KR_ONE_TICK - resampler->phase; /* Above 0, as phase < KR_ONE_TICK. */
     const int32_t index = resampler->started ? place >> 12 : LAST_STEP; /* No step leads in. */
     int32_t weight[KR_RESAMPLE_TAPS];
     weight[0] = weight_at(index, place & 4095);
@@ -64,19 +64,14 @@ void kr_resample_take(kr_resampler *resampler, kr_resampled *channel, const int1
     weight[3] = weight_at(index + 48, place & 4095);
     spread(channel, sample, sample + channels, weight);
     resampler->started = true;
-    resampler->phase += resampler->step;
-    resampler->carry += resampler->excess;
-    if (resampler->carry >= resampler->rate) {
-        resampler->carry -= resampler->rate;
-        resampler->phase++;
-    }
+    kr_resample_advance(resampler);
 }
 
 bool kr_resample_give(kr_resampler *resampler, kr_resampled *channel, int16_t *tick, int channels)
 {
-    if (resampler->phase < ONE_TICK)
+    if (resampler->phase < KR_ONE_TICK)
         return false;
-    resampler->phase -= ONE_TICK;
+    resampler->phase -= KR_ONE_TICK;
     for (; channels > 0; channels--, channel++) {
         *tick++ = (int16_t)kr_limit(channel->level + ((channel->owed[0] + 8192) >> 14), 15);
         KR_IN_ORDER int32_t *owed = channel->owed;

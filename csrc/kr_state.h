@@ -1,5 +1,7 @@
 /* The layout of a model and a tracker. Internal: kinerep.h includes it so that callers can
  * allocate both, and generated headers fill in a model. */
+#include "kinerep.h" /* Outside the guard, so that either header may come first. */
+
 #ifndef KR_STATE_H
 #define KR_STATE_H
 
@@ -14,8 +16,11 @@ typedef struct {
     bool (*next)(kr_tracker *tracker, kr_event *event);
     void (*finish)(kr_tracker *tracker);
     bool (*detail)(const kr_tracker *tracker, const kr_event *event, size_t index, int32_t *value);
-    void (*hold)(const kr_tracker *tracker);  /* Null if no label is a hold. */
-    void (*judge)(const kr_tracker *tracker); /* Null without techniques. */
+    void (*hold)(kr_tracker *tracker);  /* Null if no label is a hold. */
+    void (*judge)(kr_tracker *tracker); /* Null without techniques. */
+    void (*cut)(kr_tracker *tracker);   /* Null if no rule cuts. */
+    void (*match)(kr_tracker *tracker); /* Null if no rule matches. */
+    void (*mount)(kr_tracker *tracker, int16_t *features, unsigned axes); /* Null if it is fixed. */
 } kr_counter_calls;
 
 struct kr_model {
@@ -29,6 +34,8 @@ struct kr_model {
     uint8_t channels;  /* 4 if any feature reads the magnitude, otherwise 3. */
     uint8_t mirror;    /* 0, or 1 more than the axis on which windows are brought to one side. */
     uint8_t votes;     /* Whether scores are votes rather than logarithms of odds. */
+    uint8_t version;   /* Of the table form. */
+    uint8_t filtered;  /* Whether input of every rate goes through kr_filter.h. */
     uint16_t features;
     uint16_t reciprocal;    /* 2^16 over the points in a window, */
     uint16_t log_points;    /* and their log. */
@@ -37,7 +44,7 @@ struct kr_model {
     uint16_t counter_words; /* of which the counter takes these. */
     uint32_t hash;          /* The CRC-32 of the table form, whichever form this is. */
     const char *names;      /* Labels, techniques, then sensors, each ending in a zero byte. */
-    const uint8_t *recipe;  /* For each sensor, two bytes: a bit for each family of features. */
+    const uint8_t *recipe;  /* For each sensor, a bit for each family of features. */
     const uint8_t *classifier;
     const uint8_t *counter;
     void (*tick)(kr_tracker *tracker, const int16_t *sample_mg); /* See kr_stream.h. */
@@ -52,7 +59,7 @@ typedef struct {
     int32_t step;    /* From one input to the next, in 65536ths of a tick, rounded down; */
     uint32_t excess; /* what the rounding left, in `rate`ths, */
     uint32_t carry;  /* and its running sum, so that the output never drifts. */
-    int32_t phase;   /* Where the next input begins, from one tick after the next output. */
+    int32_t phase;   /* Where the next input begins, from the tick that the filter is at. */
 } kr_resampler;
 
 struct kr_tracker {
@@ -63,6 +70,10 @@ struct kr_tracker {
     uint8_t prescribed; /* A label, or KR_NONE. */
     uint8_t label;      /* Of the newest window. */
     uint8_t confidence;
+    uint8_t mounting;
+    uint8_t described_as; /* The mounting that `features` are turned for. */
+    bool mounting_known;  /* The firmware has set it. */
+    bool still;           /* The newest window is like the one before. */
     const kr_model *model;
     void (*push)(kr_tracker *tracker, const int16_t *sample_mg); /* The tick, or the resampler. */
     uint32_t ticks;      /* Taken so far, counting the one being handled. */

@@ -9,6 +9,7 @@
 
 #include "kr_classify.h"
 #include "kr_features.h"
+#include "kr_filter.h"
 #include "kr_memory.h"
 #include "kr_smooth.h"
 
@@ -19,8 +20,18 @@ extern "C" {
 /* Sets `bytes` bytes to zero without linking memset. */
 void kr_clear(void *memory, size_t bytes);
 
-/* Makes a tracker that has just been started take its samples at a rate other than 20 Hz. */
+/* Makes a tracker that has just been started, of a model that is not `filtered`, take its samples
+ * at a rate other than 20 Hz. */
 kr_error kr_stream_resample(kr_tracker *tracker, uint32_t rate_millihertz);
+
+/* Sets the rate of a tracker that has just been started. At a constant 20 Hz, a model that is not
+ * `filtered` links no resampler. */
+KR_INLINE kr_error kr_stream_set_rate(kr_tracker *tracker, const kr_model *model, uint32_t rate_millihertz)
+{
+    if (model->filtered)
+        return kr_resample_init(&tracker->resampler, rate_millihertz, 0);
+    return rate_millihertz == (uint32_t)KR_TICK_HZ * 1000 ? KR_OK : kr_stream_resample(tracker, rate_millihertz);
+}
 
 /* Describes the newest window in `event`, and returns true. */
 bool kr_stream_give_window(kr_tracker *tracker, kr_event *event);
@@ -30,7 +41,7 @@ KR_INLINE kr_sensor *kr_stream_sensor(const kr_tracker *tracker, const kr_model 
     return (kr_sensor *)(void *)(tracker->sensors + (size_t)index * kr_sensor_words(model));
 }
 
-/* Starts a stream at 20 Hz. `memory` holds at least model->memory_words words. */
+/* Starts a stream. `memory` holds at least model->memory_words words. */
 KR_INLINE void kr_stream_start(kr_tracker *tracker, const kr_model *model, int32_t *memory)
 {
     kr_memory plan;
@@ -54,12 +65,12 @@ KR_INLINE void kr_stream_start(kr_tracker *tracker, const kr_model *model, int32
 
 /* Takes a tick. Returns whether kr_stream_point is due. */
 KR_INLINE bool kr_stream_tick(kr_tracker *tracker, const kr_model *model, const int16_t *sample_mg,
-                              unsigned linked)
+                              uint32_t linked)
 {
     tracker->ticks++;
     for (int index = 0; index < model->sensors; index++)
         kr_sensor_take(kr_stream_sensor(tracker, model, index), sample_mg + 3 * index,
-                       (linked & KR_FAMILY_SWEEP) != 0, (linked & KR_READS_MAGNITUDE) != 0);
+                       (linked & KR_FAMILY(SWEEP)) != 0, (linked & KR_READS_MAGNITUDE) != 0);
     if (model->counter_calls.tick)
         model->counter_calls.tick(tracker, sample_mg);
     return --tracker->until_point == 0;
@@ -86,13 +97,13 @@ KR_INLINE bool kr_stream_point(kr_tracker *tracker, const kr_model *model)
 }
 
 /* Ends the hop for each sensor. Returns whether any feature was computed anew. */
-KR_INLINE bool kr_stream_describe(kr_tracker *tracker, const kr_model *model, unsigned linked)
+KR_INLINE bool kr_stream_describe(kr_tracker *tracker, const kr_model *model, uint32_t linked)
 {
     int first = 0; /* Of this sensor's features. */
     bool fresh = false;
     for (int index = 0; index < model->sensors; index++) {
         kr_sensor *sensor = kr_stream_sensor(tracker, model, index);
-        const unsigned families = kr_read16(model->recipe + 2 * index);
+        const uint32_t families = kr_families(model, index);
         if (!kr_sensor_skip_hop(sensor, model)) {
             if (tracker->warming <= 1 && families) {
                 kr_window window;
@@ -115,6 +126,13 @@ KR_INLINE void kr_stream_label(kr_tracker *tracker, const kr_model *model, bool 
     const int32_t weight = tracker->warming ? 256 : model->smoothing + 1;
     if (tracker->warming && --tracker->warming)
         return;
+    if (model->counter_calls.mount) { /* It is of one sensor, so all or none are fresh. */
+        const unsigned axes = fresh ? tracker->mounting : tracker->mounting ^ tracker->described_as;
+        model->counter_calls.mount(tracker, tracker->features, axes);
+        tracker->described_as = tracker->mounting;
+        tracker->still = !fresh;
+        fresh = fresh || axes;
+    }
     if (fresh) {
         model->classify(model, tracker->features, tracker->scores);
         kr_normalise(tracker, model);
@@ -133,7 +151,8 @@ KR_INLINE bool kr_stream_next(kr_tracker *tracker, const kr_model *model, kr_eve
     return model->counter_calls.next && model->counter_calls.next(tracker, event);
 }
 
-/* Defines `prefix`_tick, which is a model's `tick`. The rarer steps are functions of their own, so
+/* Defines `prefix`_tick, which is a model's `tick`: it takes a sample if the model is
+ * `filtered`, and otherwise a tick. The rarer steps are functions of their own, so
  * that the commoner ones do not pay for their registers, and their stacks do not add up. */
 #define KR_STREAM(prefix, model, linked)                                                           \
     static KR_NOINLINE bool prefix##_point(kr_tracker *tracker)                                    \
@@ -150,8 +169,16 @@ KR_INLINE bool kr_stream_next(kr_tracker *tracker, const kr_model *model, kr_eve
     }                                                                                              \
     static void prefix##_tick(kr_tracker *tracker, const int16_t *sample_mg)                       \
     {                                                                                              \
-        if (kr_stream_tick(tracker, model, sample_mg, linked) && prefix##_point(tracker))          \
-            prefix##_label(tracker, prefix##_describe(tracker));                                   \
+        const int channels = 3 * (model)->sensors;                                                 \
+        if ((model)->filtered)                                                                     \
+            kr_filter_take(&tracker->resampler, tracker->resampled, sample_mg, channels);          \
+        do {                                                                                       \
+            if ((model)->filtered &&                                                               \
+                !(sample_mg = kr_filter_give(&tracker->resampler, tracker->resampled, channels)))  \
+                return;                                                                            \
+            if (kr_stream_tick(tracker, model, sample_mg, linked) && prefix##_point(tracker))      \
+                prefix##_label(tracker, prefix##_describe(tracker));                               \
+        } while ((model)->filtered);                                                               \
     }
 
 #ifdef __cplusplus

@@ -22,17 +22,6 @@ enum {
 
 KR_STREAM(any, tracker->model, KR_EVERY_FAMILY)
 
-static uint32_t crc32(const uint8_t *bytes, size_t size)
-{
-    uint32_t crc = UINT32_MAX;
-    while (size--) {
-        crc ^= *bytes++;
-        for (int bit = 0; bit < 8; bit++)
-            crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320u : 0);
-    }
-    return ~crc;
-}
-
 static bool read_head(kr_model *model, const uint8_t *table)
 {
     model->hash = kr_read32(table + AT_CRC);
@@ -43,12 +32,15 @@ static bool read_head(kr_model *model, const uint8_t *table)
     model->hop_ticks = table[AT_HOP_TICKS];
     model->hops = table[AT_HOPS];
     model->smoothing = table[AT_SMOOTHING];
-    model->mirror = table[AT_KIND] >> 4;
+    model->version = table[AT_VERSION];
+    model->mirror = table[AT_KIND] >> 4 & 3;
+    model->filtered = table[AT_KIND] >> 6;
     model->votes = (table[AT_KIND] & 15) == KR_KIND_VOTING_TREES;
     model->peak_mg = (uint16_t)kr_read16(table + AT_PEAK);
     const int window_ticks = model->hop_ticks * model->hops;
     return model->sensors >= 1 && model->sensors <= KR_MAX_SENSORS && model->labels >= 1 &&
-           model->labels <= KR_MAX_LABELS && model->techniques < KR_NONE && model->mirror <= 3 &&
+           model->labels <= KR_MAX_LABELS && model->techniques < KR_NONE &&
+           model->filtered < model->version &&
            (model->other < model->labels || model->other == KR_NONE) &&
            model->hop_ticks == kr_hop_points(model) * KR_POINT_TICKS &&
            window_ticks >= KR_MIN_WINDOW_TICKS && window_ticks <= KR_MAX_WINDOW_TICKS;
@@ -59,7 +51,9 @@ static bool read_recipe(kr_model *model)
     model->features = 0;
     model->channels = 3;
     for (int sensor = 0; sensor < model->sensors; sensor++) {
-        const unsigned families = kr_read16(model->recipe + 2 * sensor);
+        const uint32_t families = kr_families(model, sensor);
+        if (families > KR_EVERY_FAMILY)
+            return false;
         model->features = (uint16_t)(model->features + kr_feature_count(families));
         if (families & KR_READS_MAGNITUDE)
             model->channels = 4;
@@ -86,17 +80,11 @@ static bool read_classifier(kr_model *model, uint8_t kind, size_t size)
 
 static bool read_counter(kr_model *model, size_t size)
 {
-    kr_counter_calls *calls = &model->counter_calls;
-    calls->init = size ? kr_counter_init : NULL;
-    calls->tick = size ? kr_counter_tick : NULL;
-    calls->window = size ? kr_counter_window : NULL;
-    calls->next = size ? kr_counter_next : NULL;
-    calls->finish = size ? kr_counter_finish : NULL;
-    calls->detail = size ? kr_counter_detail : NULL;
-    calls->hold = size ? kr_counter_hold : NULL;
-    calls->judge = size ? kr_counter_judge : NULL;
+    kr_clear(&model->counter_calls, sizeof model->counter_calls);
     model->counter_words = size ? kr_counter_check(model, size) : 0;
-    return size == 0 || model->counter_words > 0;
+    if (model->counter_words)
+        kr_counter_link(model);
+    return size == 0 || (model->counter_words > 0 && model->counter[0] <= model->version);
 }
 
 static bool check_names(const kr_model *model, size_t size)
@@ -117,16 +105,17 @@ kr_error kr_load(kr_model *model, const uint8_t *table, size_t size)
         return KR_ERROR_VERSION;
     const size_t whole = kr_read32(table + AT_SIZE);
     if (whole < HEAD_BYTES || whole > size || !read_head(model, table) ||
-        crc32(table + AT_SIZE, whole - AT_SIZE) != model->hash)
+        kr_crc32(table + AT_SIZE, whole - AT_SIZE) != model->hash)
         return KR_ERROR_DAMAGED;
 
     const size_t classifier_size = kr_read32(table + AT_CLASSIFIER_SIZE);
     const size_t counter_size = kr_read16(table + AT_COUNTER_SIZE);
-    const size_t small_parts = HEAD_BYTES + 2 * (size_t)model->sensors + counter_size;
+    const size_t recipe_size = kr_recipe_bytes(model) * model->sensors;
+    const size_t small_parts = HEAD_BYTES + recipe_size + counter_size;
     if (small_parts > whole || classifier_size >= whole - small_parts)
         return KR_ERROR_DAMAGED;
     model->recipe = table + HEAD_BYTES;
-    model->classifier = model->recipe + 2 * model->sensors;
+    model->classifier = model->recipe + recipe_size;
     model->counter = model->classifier + classifier_size;
     model->names = (const char *)(model->counter + counter_size);
     if (!read_recipe(model) || !read_classifier(model, table[AT_KIND] & 15, classifier_size) ||

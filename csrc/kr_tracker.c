@@ -18,13 +18,8 @@ static void resample(kr_tracker *tracker, const int16_t *sample_mg)
 
 kr_error kr_stream_resample(kr_tracker *tracker, uint32_t rate_millihertz)
 {
-    if (rate_millihertz < KR_MIN_RATE_MILLIHERTZ || rate_millihertz > KR_MAX_RATE_MILLIHERTZ)
-        return KR_ERROR_RATE;
-    if (rate_millihertz != KR_TICK_HZ * 1000u) {
-        kr_resample_init(&tracker->resampler, rate_millihertz);
-        tracker->push = resample;
-    }
-    return KR_OK;
+    tracker->push = resample;
+    return kr_resample_init(&tracker->resampler, rate_millihertz, 1);
 }
 
 kr_error kr_init(kr_tracker *tracker, const kr_model *model, int32_t *memory, size_t words,
@@ -33,7 +28,7 @@ kr_error kr_init(kr_tracker *tracker, const kr_model *model, int32_t *memory, si
     if (words < model->memory_words)
         return KR_ERROR_MEMORY;
     kr_stream_start(tracker, model, memory);
-    return kr_stream_resample(tracker, rate_millihertz);
+    return kr_stream_set_rate(tracker, model, rate_millihertz);
 }
 
 kr_error kr_prescribe(kr_tracker *tracker, uint8_t label)
@@ -77,7 +72,7 @@ bool kr_stream_give_window(kr_tracker *tracker, kr_event *event)
     event->technique = KR_NONE;
     event->technique_confidence = UINT8_MAX;
     event->familiar = true;
-    event->mounting = 0;
+    event->mounting = tracker->described_as;
     return true;
 }
 

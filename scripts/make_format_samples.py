@@ -26,9 +26,11 @@ def main(folder: Path) -> None:
         "tracker": kinerep.train(
             workouts(SETS), model="logistic", features="mean,deviation,travel"
         ),
-        "network": random_model("network", (EVERY_FAMILY,), Windows(40, 3), 3, seed=2),
-        "forest": random_model("forest", (0x00FF, 0xFF00), Windows(60, 1), ("é", "other")),
-        "boosted": random_model("boosted", (3,), Windows(100, 2), 3),
+        "network": random_model("network", (EVERY_FAMILY,), Windows(40, 3), 3, seed=2, version=2),
+        "forest": random_model(
+            "forest", (0x00FF, 0xFF00), Windows(60, 1), ("é", "other"), version=2
+        ),
+        "boosted": random_model("boosted", (3,), Windows(100, 2), 3, version=2),
     }
     samples = perform(SETS, seed=9, rate_hz=RATE_HZ, rest_s=8).recording.milli_g()
     np.save(folder / "samples_mg.npy", samples)

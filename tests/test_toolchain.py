@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 
@@ -28,8 +27,7 @@ def test_the_host_library_builds_for_other_systems_and_exports_its_calls(
     monkeypatch, host, suffix, magic
 ):
     monkeypatch.setattr(toolchain, "_host", lambda: host)
-    source = Path(library.__file__).with_name("host.c").read_bytes()
-    built = library.build_library({"host.c": source})
+    built = library.build_library(library.host_files())
     assert built.suffix == suffix
     assert built.read_bytes().startswith(magic)
     assert b"host_trace\0" in built.read_bytes()

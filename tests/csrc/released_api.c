@@ -55,6 +55,10 @@ void (*push)(kr_tracker *, const int16_t *) = kr_push;
 size_t (*push_block)(kr_tracker *, const int16_t *, size_t) = kr_push_block;
 bool (*next)(kr_tracker *, kr_event *) = kr_next;
 void (*finish)(kr_tracker *) = kr_finish;
+kr_error (*set_mounting)(kr_tracker *, uint8_t) = kr_set_mounting;
+kr_error (*begin_baseline)(kr_tracker *) = kr_begin_baseline;
+size_t (*save_wearer)(const kr_tracker *, uint8_t *, size_t) = kr_save_wearer;
+kr_error (*restore_wearer)(kr_tracker *, const uint8_t *, size_t) = kr_restore_wearer;
 bool (*detail)(const kr_tracker *, const kr_event *, size_t, int32_t *) = kr_detail;
 const char *(*name)(const kr_model *, kr_name_kind, uint8_t) = kr_name;
 

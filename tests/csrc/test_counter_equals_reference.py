@@ -1,7 +1,5 @@
 """The C counter against the reference, on any valid counter, signal and windows."""
 
-from types import SimpleNamespace
-
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,15 +7,18 @@ from hypothesis import strategies as st
 from kinerep.model.counter import Counter
 from kinerep.model.events import NONE, REPETITION
 from kinerep.runtime.native.counter import CERTAIN, COLUMNS, Stage, drive
-from kinerep.runtime.reference import counter as reference
-from support.random_counters import any_rule, any_signal
+from kinerep.runtime.reference.counter.history import History
+from kinerep.runtime.reference.counter.state import Shared
+from kinerep.runtime.reference.counter.states import Tracker
+from support.random_counters import any_rule, any_settings, any_signal
 
 
 def any_case(seed, ticks):
     rng = np.random.default_rng(seed)
     sensors, labels, techniques = rng.choice([1, 1, 2, 10]), rng.integers(1, 5), rng.choice([0, 3])
-    rules = tuple(any_rule(rng, sensors, techniques) for _ in range(labels))
-    counter = Counter(int(rng.integers(4)), int(rng.choice([64, 65, 160, 1024])), rules)
+    settings, terms = any_settings(rng) if seed % 2 else None, rng.choice([0, 5])
+    rules = tuple(any_rule(rng, sensors, techniques, settings, 0, terms) for _ in range(labels))
+    counter = Counter(int(rng.integers(4)), int(rng.choice([64, 65, 160, 1024])), rules, settings)
     hop, hops = int(rng.choice([1, 5, 20, 20, 60])), int(rng.integers(1, 5))
     count = max(0, ticks // hop - hops + 1)
     runs = rng.dirichlet([0.3] * labels, count + 1)[np.cumsum(rng.random(count) < hop / 200)]
@@ -28,17 +29,23 @@ def any_case(seed, ticks):
 
 
 def compare(counter, stage, techniques, prescribed):
-    model = SimpleNamespace(
-        counter=counter,
-        labels=["other" if i == stage.other else str(i) for i in range(len(counter.rules))],
-        techniques=["a"] * techniques,
-        hop_s=stage.hop_ticks / 20,
-        window_s=stage.hop_ticks * stage.hops / 20,
+    history = History(stage.ticks_mg, counter.shift, counter.capacity)
+    shared = Shared(
+        counter, history, None if prescribed == NONE else prescribed, 0, np.zeros(0, np.int64)
     )
-    windows = [
-        ((i + stage.hops) * stage.hop_ticks, w[:-1], w[-1]) for i, w in enumerate(stage.windows)
+    tracker = Tracker(
+        shared, stage.hop_ticks, stage.hops, other=stage.other, judging=bool(techniques)
+    )
+    for index, window in enumerate(stage.windows.astype(np.int64)):
+        tracker.advance_to((index + stage.hops) * stage.hop_ticks)
+        tracker.take_window(window[:-1], int(window[-1]))
+    tracker.advance_to(len(stage.ticks_mg))
+    tracker.finish()
+    # The driver has room for a repetition's details, and so cuts a set's summary short.
+    expected = [
+        (*record[:2], record[2][: None if record[1][4] == REPETITION else 2])
+        for record in tracker.records
     ]
-    expected = reference.events(model, stage.ticks_mg, windows, prescribed)
     events = drive(counter, stage, techniques=techniques, prescribed=prescribed)
     assert expected == [
         (

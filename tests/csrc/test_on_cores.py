@@ -22,6 +22,7 @@ STREAMS = (
     (random_model("network", windows=Windows(35, 5), labels=5), 20),
     (random_model("logistic", (EVERY_FAMILY - 1,), Windows(20, 10), labels=4, seed=1), 20),
     (random_model("boosted", windows=Windows(5, 2), labels=3, seed=3), 26),
+    (random_model("logistic", (7,), Windows(10, 2), labels=2, version=2), 26),
 )
 SAMPLES = harsh_signal(1400, seed=3)
 PUSH = """
@@ -61,7 +62,10 @@ def expected_digest():
     windows = []
     for index, (model, rate_hz) in enumerate(STREAMS):
         trace = reference.trace(model, SAMPLES, rate_hz)
-        pushes = np.searchsorted(reference.ticks_ready(len(SAMPLES), rate_hz), trace.events["end"])
+        pushes = np.searchsorted(
+            reference.ticks_ready(len(SAMPLES), rate_hz, model.recognizer.filtered),
+            trace.events["end"],
+        )
         windows += [
             (p, index, d) for p, d in zip(pushes, trace.details[WINDOW].tolist(), strict=True)
         ]

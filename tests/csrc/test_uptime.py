@@ -5,10 +5,11 @@ import cffi
 import numpy as np
 import pytest
 
-from kinerep.model.counter import Counter, Kind, Rule
+from kinerep.model.counter import Counter, Kind, Rule, Settings
 from kinerep.model.events import SET_END
-from kinerep.runtime.native.counter import CERTAIN, drive, sources, staged
+from kinerep.runtime.native.counter import CERTAIN, drive, staged
 from kinerep.runtime.native.library import build_library
+from kinerep.training.repetitions.cues import USUAL_CUES
 from kinerep.training.repetitions.rules import Example, fit_rule
 from support.workouts import perform
 
@@ -24,7 +25,7 @@ ffi.cdef(
 
 @cache
 def library():
-    files = {**sources(), "uptime.c": Path(__file__).with_name("uptime.c").read_bytes()}
+    files = {"uptime.c": Path(__file__).with_name("uptime.c").read_bytes()}
     return ffi.dlopen(str(build_library(files, [])))
 
 
@@ -38,7 +39,13 @@ def curls():
     windows = np.pad(
         staged([(whole, example.start, example.end)]).windows, ((3, 0), (0, 0)), "edge"
     )
-    return Counter(1, 160, (fit_rule([example], 1, 160, judged=False), Rule())), whole, windows
+    return (
+        Counter(
+            1, 160, (fit_rule([example], 1, 160, judged=False), Rule()), Settings(26, USUAL_CUES)
+        ),
+        whole,
+        windows,
+    )
 
 
 def replay(counter, ticks, windows, times, age_ticks=0, age_frames=0):
@@ -75,7 +82,7 @@ def test_a_posture_held_for_weeks_is_reported_in_parts():
 def test_more_repetitions_than_a_count_holds_become_two_sets():
     cycle = 1000 * np.cos(np.linspace(0, 2 * np.pi, 10, endpoint=False))
     ticks = np.tile(np.outer(cycle, (-1, 0, 0)), (70_000, 1)).astype(np.int16)
-    rule = Rule(Kind.COUNTED, 0, (64, 0, 0, 0), 0, 3, 3, 4, 4, 10, 20, 10, 80, 2)
+    rule = Rule(Kind.CUT, 0, (64, 0, 0, 0), 0, 3, 3, 4, 4, 10, 20, 10, 80, 2)
     events = drive(Counter(0, 320, (rule, Rule())), staged([(ticks, 0, len(ticks))]))
     counts = events["count"][events["type"] == SET_END]
     assert len(counts) == 2

@@ -16,7 +16,7 @@ replay(const uint8_t *counter, int32_t *memory, const int16_t *ticks_mg, uint16_
     model.hop_ticks = KR_TICK_HZ;
     model.hops = 4;
     model.counter = counter;
-    model.counter_calls.hold = kr_counter_hold;
+    kr_counter_link(&model);
     tracker.model = &model;
     tracker.counter = memory;
     tracker.prescribed = KR_NONE;

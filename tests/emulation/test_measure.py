@@ -83,12 +83,10 @@ def test_a_recording_too_short_to_classify_is_refused():
         profile(built_in(), wander(3))
 
 
-def test_another_input_rate_is_charged_the_resampler():
+def test_each_sample_of_a_higher_input_rate_is_charged():
     recording, _ = workout(exercises=("curl",), rest=1)
     costs = [profile(small_model(), recording, input_rate=rate) for rate in (20, 25, 100)]
-    linked = [any("resample" in row["name"] for row in cost["functions"]) for cost in costs]
-    assert linked == [False, True, True]
     plain, slow, fast = (cost["instructions_per_second"] for cost in costs)
-    assert plain + 25 * 50 < slow < fast - 75 * 50
+    assert plain + 5 * 50 < slow < fast - 75 * 50
     with pytest.raises(KinerepError, match="4 to 6400 Hz"):
         profile(small_model(), recording, input_rate=0)

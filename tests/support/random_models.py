@@ -37,12 +37,16 @@ def random_classifier(kind, features, classes, rng):
     return Trees(trees, np.zeros(classes, np.int64), 0, features, True)
 
 
-def random_model(kind="logistic", recipe=(EVERY_FAMILY,), windows=None, labels=5, seed=0):
+def random_model(
+    kind="logistic", recipe=(EVERY_FAMILY,), windows=None, labels=5, seed=0, version=1
+):
     rng = np.random.default_rng(seed)
     names = tuple(f"label {i}" for i in range(labels)) if isinstance(labels, int) else labels
     classifier = random_classifier(kind, len(columns_of(recipe)), len(names), rng)
     mirror = (None, "x", "y", "z")[seed % 4]
-    recognizer = Recognizer(windows or Windows(20, 4), tuple(recipe), classifier, 96, mirror)
+    recognizer = Recognizer(
+        windows or Windows(20, 4), tuple(recipe), classifier, 96, mirror, version > 1
+    )
     return Model(names, tuple(f"s{i}" for i in range(len(recipe))), recognizer, 2000)
 
 

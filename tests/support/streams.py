@@ -49,7 +49,14 @@ def any_model(draw):
         draw(st.sampled_from(["other", "z"])),
     )
     kind = draw(st.sampled_from(KINDS))
-    model = random_model(kind, draw(st.permutations(recipe)), draw(any_windows()), labels, seed)
+    model = random_model(
+        kind,
+        draw(st.permutations(recipe)),
+        draw(any_windows()),
+        labels,
+        seed,
+        draw(st.integers(1, 2)),
+    )
     return with_any_counter(model, seed) if count < 9 and draw(st.booleans()) else model
 
 

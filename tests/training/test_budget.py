@@ -1,6 +1,7 @@
 """`train --flash --ram` are promises that `profile` confirms."""
 
 import re
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import kinerep
 from kinerep.model.features import EVERY_FAMILY, mask_of
 from kinerep.training.recognition import costs
+from support.random_models import random_model
 from support.signals import small_dataset
 
 
@@ -15,8 +17,8 @@ def trained(**options):
     return kinerep.train(small_dataset(), count=False, validate=False, **options)
 
 
-def cost_of(model):
-    return kinerep.profile(model, small_dataset().entries[0].recording)
+def cost_of(model, **options):
+    return kinerep.profile(model, small_dataset().entries[0].recording, **options)
 
 
 @cache
@@ -36,7 +38,7 @@ def test_the_size_that_a_refusal_names_can_be_met():
     assert model.window_s < 4
 
 
-def test_a_budget_shrinks_the_model_and_the_frontier_is_what_was_built(tmp_path, caplog):
+def test_a_budget_shrinks_the_model_and_the_frontier_is_what_was_built():
     flash = smallest()[0] + 450
     model = trained(flash=flash)
     cost, frontier = cost_of(model), model.settings["frontier"]
@@ -45,10 +47,21 @@ def test_a_budget_shrinks_the_model_and_the_frontier_is_what_was_built(tmp_path,
     assert chosen["ram_bytes"] == cost["ram_bytes"]
     assert all(point["fits"] == (point["flash_bytes"] <= flash) for point in frontier)
 
+
+def test_a_budget_holds_at_the_rate_that_is_shipped(tmp_path):
+    flash, ram = smallest()[0] + 450, smallest()[1] + 100
+    model = trained(flash=flash, ram=ram, input_rate=52)
+    cost = cost_of(model, input_rate=52)
+    assert cost["flash_bytes"] <= flash and cost["ram_bytes"] <= ram
+    assert "MILLIHERTZ 52000u" in (model.export(tmp_path) / "exercises.h").read_text()
+
+
+def test_a_budget_of_version_1_is_said_to_leave_out_the_resampler(tmp_path, caplog):
+    model = replace(random_model(), settings={"flash": 900, "resampling": {"flash": 1600}})
     model.export(tmp_path, input_rate=20)
     assert "resampler" not in caplog.text
     model.export(tmp_path, input_rate=50)
-    assert f"over its --flash {flash}" in caplog.text
+    assert "over its --flash 900" in caplog.text
 
 
 def test_a_kind_that_was_asked_for_is_kept():

@@ -90,8 +90,3 @@ def print_frontier(settings: dict[str, Any]) -> None:
         ],
         left=2,
     )
-    size = settings["resampling"]
-    click.echo(
-        f"At any other input rate the resampler is linked too, and the chosen model takes "
-        f"{size['flash']:,} bytes of flash and {size['ram']:,} of RAM."
-    )

@@ -51,7 +51,7 @@ def profile(
 ) -> dict[str, Any]:
     """Instructions, flash and RAM of library, model and compiler runtime.
 
-    ``input_rate`` is the device's, in Hz. Any but 20 adds the resampler.
+    ``input_rate`` is the device's, in Hz.
     """
     input_rate = millihertz(input_rate) / 1000
     board, loaded = load_board(board), load_recording(recording)
@@ -65,10 +65,7 @@ def profile(
             f"{loaded.name}: its {seconds:.1f} s do not fill one {model.window_s:g} s window, so "
             "the classifier would never run. Profile with a longer recording."
         )
-    samples = ticks
-    if input_rate != TICK_HZ:
-        # Each tick is held or skipped, which costs the resampler what any other signal would.
-        samples = ticks[(np.arange(int(seconds * input_rate)) * TICK_HZ / input_rate).astype(int)]
+    samples = at_rate(ticks, input_rate)
     cost = measure_model(
         model, samples, board, form=form, cc=cc, emulator=emulator, input_rate=input_rate
     )
@@ -95,6 +92,11 @@ def profile(
             for name, count in cost.function_instructions.items()
         ],
     }
+
+
+def at_rate(ticks: NDArray[np.int16], rate_hz: float) -> NDArray[np.int16]:
+    """Each tick is held or skipped, which costs the resampler what any other signal would."""
+    return ticks[(np.arange(int(len(ticks) * rate_hz / TICK_HZ)) * TICK_HZ / rate_hz).astype(int)]
 
 
 def measure_model(

@@ -63,7 +63,7 @@ def export(
 
 
 def _warn_of_budget(model: Model, rate: float) -> None:
-    """A budget is kept at 20 Hz input, and any other rate links the resampler too."""
+    """A model of version 1 kept its budget at 20 Hz, and any other rate links a resampler too."""
     sizes = model.settings.get("resampling")
     if rate == TICK_HZ or not isinstance(sizes, dict):
         return

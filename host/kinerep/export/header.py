@@ -5,6 +5,7 @@ import re
 from kinerep.errors import KinerepError
 from kinerep.export.templating import render
 from kinerep.model.arithmetic import log
+from kinerep.model.counter import Counter
 from kinerep.model.events import NONE
 from kinerep.model.features import families_in, linked
 from kinerep.model.model import Model
@@ -14,7 +15,6 @@ from kinerep_codegen.c_text import byte_array, identifiers, string_literal
 from kinerep_codegen.code import classifier_code
 
 _INTERPRETERS = {"logistic": "kr_linear_classify", "network": "kr_network_classify"}
-_COUNTER_CALLS = ("init", "tick", "window", "next", "finish", "detail", "hold", "judge")
 # NAME.h would stand in for one of these when its folder is on the include path.
 _TAKEN = re.compile(
     "kinerep|kr|kr_.*|std(align|arg|atomic|bool|def|int|io|lib|noreturn)|w?ctype|[uw]char|(tg)?math"
@@ -43,7 +43,8 @@ def model_header(
     labels = [f"{upper}_LABEL_{word}" for word in identifiers(model.labels)]
     features = [f"{upper}_FEATURE_{word}" for word in identifiers(model.features)]
     definitions, pointers, statements = _data(model, name, form, features, labels)
-    calls = model.counter.calls() if model.counter else {}
+    needed = (model.counter or Counter(0, 0, ())).calls()
+    calls = [f"kr_counter_{call}" if model.counter and needed[call] else "NULL" for call in needed]
     fields = {
         "sensors": f"{upper}_SENSORS",
         "labels": f"{upper}_LABELS",
@@ -55,6 +56,8 @@ def model_header(
         "channels": recognizer.channels,
         "mirror": recognizer.mirror_code,
         "votes": int(recognizer.classifier.votes),
+        "version": model.version,
+        "filtered": int(recognizer.filtered),
         "features": f"{upper}_FEATURES",
         "reciprocal": 2**16 // recognizer.windows.points,
         "log_points": int(log(recognizer.windows.points)),
@@ -70,7 +73,7 @@ def model_header(
         "classify": f"{name}_classify"
         if statements
         else _INTERPRETERS.get(model.kind, "kr_trees_classify"),
-        "counter_calls": f"{{{', '.join(calls.get(call) or 'NULL' for call in _COUNTER_CALLS)}}}",
+        "counter_calls": f"{{{', '.join(calls)}}}",
     }
     families = families_in(linked(recognizer.recipe))
     return render(
@@ -83,7 +86,7 @@ def model_header(
         labels=labels,
         techniques=[f"{upper}_TECHNIQUE_{word}" for word in identifiers(model.techniques)],
         features=features,
-        families=[f"KR_FAMILY_{family.name.upper()}" for family in families],
+        families=[f"KR_FAMILY({family.name.upper()})" for family in families],
         definitions=definitions,
         statements=statements,
         fields=fields,

@@ -34,7 +34,12 @@ class Contents:
                     f"the name {name!r:.60} is not text of 1 to {MAX_NAME_BYTES} bytes",
                 )
         if self.counter:
-            self.counter.check(len(self.labels), len(self.sensors), len(self.techniques))
+            self.counter.check(
+                len(self.labels),
+                len(self.sensors),
+                len(self.techniques),
+                self.recognizer.classifier.features,
+            )
 
     @property
     def kind(self) -> str:
@@ -46,12 +51,15 @@ class Contents:
         return self.labels.index("other") if "other" in self.labels else None
 
     @property
+    def version(self) -> int:
+        """The oldest version of the file and the table that can hold it."""
+        newer = self.recognizer.filtered or max(self.recognizer.recipe) >= 2**16
+        return max(2 if newer else 1, self.counter.version if self.counter else 1)
+
+    @property
     def counter_words(self) -> int:
-        return (
-            self.counter.memory_words(len(self.sensors), len(self.techniques))
-            if self.counter
-            else 0
-        )
+        sizes = (len(self.sensors), len(self.techniques), self.recognizer.classifier.features)
+        return self.counter.memory_words(*sizes) if self.counter else 0
 
     @property
     def memory_words(self) -> int:

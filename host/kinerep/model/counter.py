@@ -4,49 +4,49 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from enum import IntEnum
 from typing import Any
 
-from kinerep.errors import KinerepError
-from kinerep.model.events import REPETITION
+import numpy as np
+from numpy.typing import NDArray
 
-VERSION = 1
+from kinerep.errors import KinerepError
+from kinerep.model.events import REPETITION, SET_END
+from kinerep.model.measures import CUES, SET_VALUES, measure_count, measure_names
+
+VERSION = 2
 MAX_WIDTH = 32
 MAX_FRAMES = 255
 MAX_BYTES = 65535
+MAX_REST_S = 60
 SCORE_ONE = 65536  # A verdict's score for log odds of one.
+FARTHEST = 32  # Squared, the most that one term of a profile costs.
+BASELINE_REPETITIONS = 5
+BASELINE_SHARE = 0.75  # Of a baseline, that is taken from a repetition's measures.
+FIXED = (0,) * 6  # The gravity of a counter that does not work out the mounting.
 
-SHARED_FEATURES = ("log_duration", "dwell", "shortfall")
-SENSOR_FEATURES = (
-    *(
-        f"{measure}_{channel}"
-        for measure in ("middle", "excursion", "log_speed")
-        for channel in ("x", "y", "z", "magnitude")
-    ),
-    "log_unrest",
-    "range",
-    "log_range",
-)
 SET_DETAILS = ("period", "amplitude")
 REPETITION_DETAILS = (*SET_DETAILS, "likeness", "margin")
+SUMMARY_DETAILS = (*SET_DETAILS, "resemblance")
 
-_FIXED_STATE_BYTES = 320  # sizeof(kr_counter)
+_FIXED_STATE_BYTES = 360  # sizeof(kr_counter)
 _SUMS_BYTES = 16
-_VECTORS = ("weights", "mean", "spread")
+_SINCE_VERSION_2 = ("settings", "profile", "baseline_bias", "baseline_weights")
 
 
 class Kind(IntEnum):
     NONE = 0
     HOLD = 1
-    COUNTED = 2
+    CUT = 2
+    MATCHED = 3
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """The linear score of one technique.
+    """The linear score of one technique, alone and against the wearer's baseline.
 
-    The mean and spread of its repetitions' features stay in the model file, for `personalize`.
+    The mean and spread of its repetitions' measures stay in the model file, for `personalize`.
     """
 
     technique: int
@@ -54,11 +54,35 @@ class Verdict:
     weights: tuple[int, ...]
     mean: tuple[int, ...] = ()
     spread: tuple[int, ...] = ()
+    baseline_bias: int = 0
+    baseline_weights: tuple[int, ...] = ()
+
+    def scorings(self, version: int) -> list[tuple[int, tuple[int, ...]]]:
+        return [(self.bias, self.weights), (self.baseline_bias, self.baseline_weights)][:version]
+
+
+@dataclass(frozen=True)
+class Profile:
+    """``kr_profile`` in kr_counter_format.h. Each term is an index, a gain and a centre."""
+
+    lean: tuple[int, ...] = (0, 0)
+    closest: int = 2**15 - 1
+    terms: tuple[tuple[int, ...], ...] = ()
+
+    def resemblances(self, summaries: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Log odds, in 256ths, that each row's set is of this exercise."""
+        index, gain, centre = np.array(self.terms, np.int64).reshape(-1, 3).T
+        far = np.minimum(np.abs(summaries[:, index] - centre) * gain >> 7, FARTHEST)
+        return np.maximum(self.closest - (far**2).sum(axis=1), -(2**15))
+
+    def to_bytes(self, terms: int) -> bytes:
+        listed = b"".join(struct.pack("<BBh", *term) for term in self.terms)
+        return struct.pack("<2bh", *self.lean, self.closest) + listed.ljust(4 * terms, b"\0")
 
 
 @dataclass(frozen=True)
 class Rule:
-    """What one repetition of a label is: ``kr_rule`` in kr_counter_state.h. Times are frames."""
+    """What one repetition of a label is: ``kr_rule`` in kr_counter_format.h. Times are frames."""
 
     kind: int = Kind.NONE
     sensor: int = 0
@@ -75,10 +99,15 @@ class Rule:
     needed: int = 0
     gait: int = 255
     verdicts: tuple[Verdict, ...] = ()
+    profile: Profile = field(default_factory=Profile)
 
-    def is_valid(self, sensors: int) -> bool:
+    @property
+    def counted(self) -> bool:
+        return self.kind >= Kind.CUT
+
+    def is_valid(self, sensors: int, version: int) -> bool:
         return self.kind in (Kind.NONE, Kind.HOLD) or (
-            self.kind == Kind.COUNTED
+            self.kind in (Kind.CUT, Kind.MATCHED)[:version]
             and self.sensor < sensors
             and self.refinements <= 3
             and 0 < self.width <= self.widest <= MAX_WIDTH
@@ -97,53 +126,123 @@ class Rule:
 
 
 @dataclass(frozen=True)
+class Settings:
+    """``kr_settings`` in kr_counter_format.h."""
+
+    rest: int
+    cues: tuple[tuple[int, ...], ...]
+    gravity: tuple[int, ...] = FIXED
+    outlined: int = 0
+    familiar: int = -(2**15)
+
+    def to_bytes(self, terms: int) -> bytes:
+        forwards, backwards = self.cues
+        fixed = struct.pack(
+            "<B6bBBh", self.rest, *self.gravity, self.outlined, terms, self.familiar
+        )
+        return fixed + b"".join(struct.pack(f"{len(CUES)}b", *c) for c in (forwards, backwards))
+
+
+@dataclass(frozen=True)
 class Counter:
-    """One rule for each label. A frame is ``2 ** shift`` ticks; ``capacity`` frames are kept."""
+    """One rule for each label. A frame is ``2 ** shift`` ticks; ``capacity`` frames are kept.
+
+    A counter with no ``settings`` is of version 1.
+    """
 
     shift: int
     capacity: int
     rules: tuple[Rule, ...]
+    settings: Settings | None = None
+
+    @property
+    def version(self) -> int:
+        return 2 if self.settings else 1
+
+    @property
+    def outlined(self) -> bool:
+        return bool(self.settings and self.settings.outlined)
+
+    @property
+    def finds_mounting(self) -> bool:
+        return bool(self.settings and any(self.settings.gravity))
+
+    @property
+    def terms(self) -> int:
+        """In each profile. One with fewer is filled with terms that cost nothing."""
+        return max(len(rule.profile.terms) for rule in self.rules) if self.settings else 0
 
     def to_bytes(self) -> bytes:
-        parts = [struct.pack("<BBH", VERSION, self.shift, self.capacity)]
+        parts = [struct.pack("<BBH", self.version, self.shift, self.capacity)]
         parts += [rule.to_bytes() for rule in self.rules]
+        if self.settings:
+            parts.append(self.settings.to_bytes(terms := self.terms))
+            parts += [rule.profile.to_bytes(terms) for rule in self.rules]
         parts += [
-            struct.pack(f"<Bi{len(each.weights)}h", each.technique, each.bias, *each.weights)
+            struct.pack(f"<Bi{len(weights)}h", each.technique, bias, *weights)
             for rule in self.rules
             for each in rule.verdicts
+            for bias, weights in each.scorings(self.version)
         ]
         return b"".join(parts)
 
-    def memory_words(self, sensors: int, techniques: int) -> int:
-        judging = feature_count(sensors) + len(self.rules) if techniques else 0
+    def memory_words(self, sensors: int, techniques: int, features: int) -> int:
+        measures = measure_count(sensors, self.outlined)
+        halves = measures + len(self.rules) if techniques else 0
+        if self.settings:
+            halves += features + (1 + measures) * sum(bool(rule.verdicts) for rule in self.rules)
         history = sensors * (4 * self.capacity + _SUMS_BYTES)
-        return (_FIXED_STATE_BYTES + history + 4 * len(self.rules) + 2 * judging + 3) // 4
+        return (_FIXED_STATE_BYTES + history + 4 * len(self.rules) + 2 * halves + 3) // 4
 
-    def calls(self) -> dict[str, str | None]:
-        """The C function for each field of ``kr_counter_calls``, or None where none is needed."""
-        used = dict.fromkeys(("init", "tick", "window", "next", "finish", "detail"), True)
-        used["hold"] = any(rule.kind == Kind.HOLD for rule in self.rules)
-        used["judge"] = any(rule.verdicts for rule in self.rules)
-        return {name: f"kr_counter_{name}" if wanted else None for name, wanted in used.items()}
+    def calls(self) -> dict[str, bool]:
+        """Each field of ``kr_counter_calls``, and whether this counter needs it."""
+        kinds = {rule.kind for rule in self.rules}
+        return {
+            **dict.fromkeys(("init", "tick", "window", "next", "finish", "detail"), True),
+            "hold": Kind.HOLD in kinds,
+            "judge": any(rule.verdicts for rule in self.rules),
+            "cut": Kind.CUT in kinds,
+            "match": Kind.MATCHED in kinds,
+            "mount": self.finds_mounting,
+        }
 
-    def check(self, labels: int, sensors: int, techniques: int) -> None:
+    def detail_names(
+        self, event_type: int, sensors: Sequence[str], features: Sequence[str]
+    ) -> list[str]:
+        """The values that ``kr_detail`` gives for one of the counter's events."""
+        if event_type == REPETITION:
+            judging = any(rule.verdicts for rule in self.rules)
+            return [*REPETITION_DETAILS, *measure_names(sensors, self.outlined) * judging]
+        if event_type == SET_END and self.settings:
+            return [*SUMMARY_DETAILS, *SET_VALUES, *(f"mean {name}" for name in features)]
+        return list(SET_DETAILS)
+
+    def check(self, labels: int, sensors: int, techniques: int, features: int) -> None:
         """Raise ValueError unless ``kr_counter_check`` would accept this for such a model."""
         verdicts = [verdict for rule in self.rules for verdict in rule.verdicts]
-        features = feature_count(sensors)
+        vectors = [v for each in verdicts for v in (each.mean, each.spread)]
+        vectors += [weights for each in verdicts for _, weights in each.scorings(self.version)]
+        indices = [term[0] for rule in self.rules for term in rule.profile.terms]
         if not (
-            len(self.to_bytes()) <= MAX_BYTES
+            len(self.rules) == labels
+            and len(self.to_bytes()) <= MAX_BYTES
             and self.shift <= 3
             and 64 <= self.capacity <= 1024
-            and len(self.rules) == labels
-            and all(rule.is_valid(sensors) for rule in self.rules)
+            and all(rule.is_valid(sensors, self.version) for rule in self.rules)
             and bool(verdicts) == bool(techniques)
             and all(each.technique < techniques for each in verdicts)
-            and all(len(getattr(each, name)) == features for each in verdicts for name in _VECTORS)
+            and all(len(vector) == measure_count(sensors, self.outlined) for vector in vectors)
+            and all(index < len(SET_VALUES) + features for index in indices)
+            and (self.settings is None or self.settings.outlined <= 1)
+            and (sensors == 1 or not self.finds_mounting)
         ):
             raise ValueError("the counter does not fit the model")
 
     def to_json(self) -> dict[str, Any]:
-        return {"version": VERSION, **asdict(self)}
+        def known(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+            return {k: v for k, v in pairs if self.settings or k not in _SINCE_VERSION_2}
+
+        return {"version": self.version, **asdict(self, dict_factory=known)}
 
     @staticmethod
     def from_json(document: Any) -> Counter:
@@ -154,8 +253,10 @@ class Counter:
                     f"The model's counter is of version {document['version']}, and this kinerep "
                     f"reads up to version {VERSION}. Upgrade kinerep."
                 )
-            rules = tuple(_rule_from_json(rule) for rule in document["rules"])
-            counter = Counter(document["shift"], document["capacity"], rules)
+            newer = document["version"] > 1
+            rules = tuple(_rule_from_json(rule, newer) for rule in document["rules"])
+            settings = _made(Settings, document["settings"]) if newer else None
+            counter = Counter(document["shift"], document["capacity"], rules, settings)
             counter.to_bytes()
         except (KeyError, TypeError, struct.error) as error:
             raise KinerepError(
@@ -164,25 +265,14 @@ class Counter:
         return counter
 
 
-def _rule_from_json(document: Any) -> Rule:
-    verdicts = tuple(
-        Verdict(each["technique"], each["bias"], *(tuple(each[name]) for name in _VECTORS))
-        for each in document["verdicts"]
-    )
-    return Rule(**{**document, "axis": tuple(document["axis"]), "verdicts": verdicts})
+def _rule_from_json(document: Any, newer: bool) -> Rule:
+    verdicts = tuple(_made(Verdict, each) for each in document["verdicts"])
+    profile = _made(Profile, document["profile"]) if newer else Profile()
+    return _made(Rule, {**document, "verdicts": verdicts, "profile": profile})
 
 
-def feature_count(sensors: int) -> int:
-    return len(SHARED_FEATURES) + len(SENSOR_FEATURES) * sensors
+def _made(kind: Any, document: Any) -> Any:
+    def frozen(value: Any) -> Any:
+        return tuple(map(frozen, value)) if isinstance(value, list) else value
 
-
-def feature_names(sensors: Sequence[str]) -> list[str]:
-    """What is measured of each repetition to judge it."""
-    return [*SHARED_FEATURES, *(f"{each}_{name}" for each in sensors for name in SENSOR_FEATURES)]
-
-
-def event_details(event_type: int, sensors: Sequence[str], judging: bool) -> list[str]:
-    """The values that ``kr_detail`` gives for one of the counter's events."""
-    if event_type != REPETITION:
-        return list(SET_DETAILS)
-    return [*REPETITION_DETAILS, *(feature_names(sensors) if judging else ())]
+    return kind(**{name: frozen(value) for name, value in {**document}.items()})

@@ -19,7 +19,7 @@ from kinerep_codegen.classifiers import require
 from kinerep_codegen.documents import from_document, to_document
 
 FORMAT = "kinerep model"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 64 * 2**20
 
 _LISTS = ("labels", "techniques", "sensors", "families")
@@ -39,7 +39,7 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> Path:
     recognizer = model.recognizer
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": model.version,
         "labels": model.labels,
         "techniques": model.techniques,
         "sensors": model.sensors,
@@ -48,6 +48,7 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> Path:
         "hops": recognizer.windows.hops,
         "smoothing": recognizer.smoothing,
         "mirror": recognizer.mirror,
+        **({"filtered": recognizer.filtered} if model.version > 1 else {}),
         "families": [[f.name for f in families_in(mask)] for mask in recognizer.recipe],
         "classifier": to_document(recognizer.classifier),
         "counter": model.counter.to_json() if model.counter else None,
@@ -151,6 +152,7 @@ def _from_document(document: dict[str, Any]) -> Model:
         from_document(document["classifier"]),
         document["smoothing"],
         document["mirror"],
+        document["version"] > 1 and document["filtered"],
     )
     counter = None
     if document["counter"] is not None:

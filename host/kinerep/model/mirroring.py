@@ -13,13 +13,26 @@ from numpy.typing import NDArray
 from kinerep.model.features import families_in
 
 AXES = ("x", "y", "z")
+MOUNTINGS = 2 ** len(AXES)  # Each axis either way.
+
+
+def flipped(rows: NDArray[Any], mask: int, flips: int) -> NDArray[Any]:
+    """``rows`` are one sensor's families in ``mask``. ``flips`` has a bit for each axis to turn."""
+    values = [(name, family.signed) for family in families_in(mask) for name in family.values]
+    names = [name for name, _ in values]
+    for axis in (axis for bit, axis in enumerate(AXES) if flips >> bit & 1):
+        swap = {f"low_{axis}": f"high_{axis}", f"high_{axis}": f"low_{axis}"}
+        source = [names.index(swap.get(name, name)) for name in names]
+        odd = [signed and name.split("_")[-1].count(axis) == 1 for name, signed in values]
+        rows = rows[:, source] * np.where(odd, -1, 1).astype(rows.dtype)
+    return rows
+
+
+def signs_of(flips: int) -> NDArray[np.int16]:
+    """What each of x, y and z is multiplied by."""
+    return np.array([-1 if flips >> bit & 1 else 1 for bit in range(len(AXES))], np.int16)
 
 
 def to_one_side(rows: NDArray[Any], mean: NDArray[Any], mask: int, axis: str) -> NDArray[Any]:
-    """``rows`` are one sensor's families in ``mask``, and ``mean`` is each row's on ``axis``."""
-    values = [(name, family.signed) for family in families_in(mask) for name in family.values]
-    names = [name for name, _ in values]
-    swap = {f"low_{axis}": f"high_{axis}", f"high_{axis}": f"low_{axis}"}
-    source = [names.index(swap.get(name, name)) for name in names]
-    sign = [-1 if signed and name.split("_")[-1].count(axis) == 1 else 1 for name, signed in values]
-    return np.where(mean[:, None] < 0, rows[:, source] * np.array(sign, rows.dtype), rows)
+    """``mean`` is each row's on ``axis``."""
+    return np.where(mean[:, None] < 0, flipped(rows, mask, 1 << AXES.index(axis)), rows)

@@ -17,6 +17,8 @@ class Recognizer:
     recipe : for each sensor, a mask of the families of features that are computed.
     smoothing : the weight of the newest window in the running average, in 256ths.
     mirror : the axis on which every window is brought to one side (see mirroring.py), or None.
+    filtered : whether input of every rate goes through csrc/kr_filter.h. If not, 20 Hz passes as
+        it is, and other rates go through the windowed sinc of csrc/kr_resample.c.
     """
 
     windows: Windows
@@ -24,6 +26,7 @@ class Recognizer:
     classifier: Classifier
     smoothing: int
     mirror: str | None = None
+    filtered: bool = False
 
     def __post_init__(self) -> None:
         require(0 < len(self.recipe) <= MAX_SENSORS, f"there must be 1 to {MAX_SENSORS} sensors")
@@ -32,6 +35,7 @@ class Recognizer:
             len(columns_of(self.recipe)) == self.classifier.features,
             "the features do not match the classifier",
         )
+        require(type(self.filtered) is bool, "filtered is not true or false")
         require(self.mirror in (None, *AXES), "the mirror is not x, y or z")
         require(
             type(self.smoothing) is int and 0 < self.smoothing <= 256,
@@ -49,13 +53,13 @@ class Recognizer:
 
     @property
     def memory_words(self) -> int:
-        return memory_words(self.windows, self.recipe, self.classifier.classes)
+        return memory_words(self.windows, self.recipe, self.classifier.classes, self.filtered)
 
 
-def memory_words(windows: Windows, recipe: Recipe, labels: int) -> int:
+def memory_words(windows: Windows, recipe: Recipe, labels: int, filtered: bool = True) -> int:
     """As csrc/kr_memory.h plans them, without a counter."""
     series = (channels_of(recipe) * windows.points + 1) // 2
-    sensor = 20 + 11 * windows.hops + series + 15
+    sensor = 20 + 11 * windows.hops + series + (11 if filtered else 15)
     halves = (labels + 1) // 2
     features = (len(columns_of(recipe)) + 1) // 2
     return len(recipe) * sensor + features + halves + max(series, labels + halves)

@@ -7,7 +7,7 @@ from kinerep.model.contents import Contents
 from kinerep.model.events import NONE
 from kinerep_codegen.table import KIND_CODES, pack
 
-TABLE_VERSION = 1
+TABLE_VERSION = 2
 HEAD_BYTES = 28
 
 
@@ -15,7 +15,9 @@ def table_parts(model: Contents) -> dict[str, bytes]:
     """What follows the head, in order, by the field of kr_model that points to it."""
     names = (*model.labels, *model.techniques, *model.sensors)
     return {
-        "recipe": struct.pack(f"<{len(model.sensors)}H", *model.recognizer.recipe),
+        "recipe": b"".join(
+            mask.to_bytes(2 * model.version, "little") for mask in model.recognizer.recipe
+        ),
         "classifier": pack(model.recognizer.classifier),
         "counter": model.counter.to_bytes() if model.counter else b"",
         "names": b"".join(name.encode() + b"\0" for name in names),
@@ -35,9 +37,9 @@ def pack_model(model: Contents) -> bytes:
         recognizer.windows.hop_ticks,
         recognizer.windows.hops,
         recognizer.smoothing - 1,
-        KIND_CODES[model.kind] | recognizer.mirror_code << 4,
+        KIND_CODES[model.kind] | recognizer.mirror_code << 4 | recognizer.filtered << 6,
         len(parts["classifier"]),
         len(parts["counter"]),
         model.peak_mg,
     )
-    return struct.pack("<3sBI", b"KRT", TABLE_VERSION, zlib.crc32(head + body)) + head + body
+    return struct.pack("<3sBI", b"KRT", model.version, zlib.crc32(head + body)) + head + body

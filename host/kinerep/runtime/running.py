@@ -6,6 +6,7 @@ import logging
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field
 from functools import partial
+from itertools import groupby
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,7 +14,8 @@ from numpy.typing import NDArray
 
 from kinerep.data.recording import Recording
 from kinerep.data.recordings.read import load_recording
-from kinerep.errors import DeviceError
+from kinerep.errors import DeviceError, KinerepError
+from kinerep.model.counter import BASELINE_REPETITIONS
 from kinerep.model.events import NONE, REPETITION, SET_END, SET_START, WINDOW, mounting_name
 from kinerep.model.model import Model
 from kinerep.model.ticks import TICK_HZ
@@ -129,15 +131,27 @@ class Device(Protocol):
 
 
 def run(
-    model: Model, recording: Any, *, exercise: str | None = None, device: Device | None = None
+    model: Model,
+    recording: Any,
+    *,
+    exercise: str | None = None,
+    device: Device | None = None,
+    baseline: Any = None,
 ) -> Result:
     """Run the device's C on a Recording, or on anything that `load_recording` takes.
 
     ``exercise`` names what is being done, when that is known. With a ``device`` that holds the
-    model, the samples are sent there instead of being run on this computer.
+    model, the samples are sent there instead of being run on this computer. ``baseline`` is a
+    recording whose first five repetitions are the wearer's own correct ones, to judge against.
     """
     prescribed_label(model, exercise)
     tracer: Callable[..., Trace] = partial(native.trace, model)
+    if baseline is not None:
+        if device is not None:
+            raise KinerepError(
+                "A baseline recording is run on this computer. Leave out the board or port."
+            )
+        tracer = partial(tracer, wearer=_wearer_from(model, load_recording(baseline), exercise))
     if device is not None:
         if cause := device.wrong_model(model):
             raise DeviceError(cause)
@@ -148,3 +162,24 @@ def run(
     if not result.windows:
         _log.warning(f"{loaded.name}: too short for one window of {model.window_s:g} s.")
     return result
+
+
+def _wearer_from(model: Model, baseline: Recording, exercise: str | None) -> bytes:
+    """What a tracker has learned once it has been shown five good repetitions."""
+    if not (model.techniques and model.counter and model.counter.settings):
+        raise KinerepError(
+            "This model cannot take a baseline. Train one on labels that have a technique column."
+        )
+    rules, most = model.counter.rules, 0
+    for _, trace in trace_segments(
+        model, baseline, partial(native.trace, model, exercise=exercise, teach=True)
+    ):
+        labels = trace.events["label"][trace.events["type"] == REPETITION].tolist()
+        runs = groupby(label for label in labels if rules[label].verdicts)
+        most = max(most, *(len(list(run)) for _, run in runs), 0)
+        if most >= BASELINE_REPETITIONS:
+            return trace.wearer
+    raise KinerepError(
+        f"{baseline.name}: a baseline needs {BASELINE_REPETITIONS} repetitions of an exercise "
+        f"that the model judges, and {most} were found. Record more, or give --exercise."
+    )

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinerep.errors import KinerepError
-from kinerep.model.counter import event_details
 from kinerep.model.events import EVENT, EVENT_NAMES, WINDOW
 from kinerep.model.model import Model
 from kinerep.model.ticks import TICK_HZ
@@ -22,10 +21,12 @@ class Trace:
     ----------
     events : of dtype EVENT, in the order in which kr_next gave them.
     details : for each type of event that occurred, int32 (its events, values) from kr_detail.
+    wearer : what kr_save_wearer gave at the end, where that was asked for.
     """
 
     events: NDArray[Any]
     details: dict[int, NDArray[np.int32]]
+    wearer: bytes = b""
 
     @classmethod
     def from_records(cls, records: Iterable[tuple[Sequence[int], Sequence[int]]]) -> Trace:
@@ -93,7 +94,8 @@ def detail_names(model: Model, event_type: int) -> list[str]:
     if event_type == WINDOW:
         stages = _window_stages(model)
         return [f"{stage} {name}" for stage, names in stages.items() for name in names]
-    return event_details(event_type, model.sensors, bool(model.techniques)) if model.counter else []
+    counter = model.counter
+    return counter.detail_names(event_type, model.sensors, model.features) if counter else []
 
 
 def _differing(a: Trace, b: Trace) -> NDArray[np.bool_]:

@@ -160,9 +160,9 @@ class Search:
         if candidate not in self._built:
             model = self._make(candidate.chooser, candidate.design)
             table = replace(model, settings={**model.settings, "form": "table"})
-            built = table, size_of(table, self._ticks)
+            built = table, size_of(table, self._ticks, self._options.input_rate)
             if model.form == "code" and candidate != self._smallest and self._fits(built[1]):
-                size = size_of(model, self._ticks)
+                size = size_of(model, self._ticks, self._options.input_rate)
                 built = (model, size) if self._fits(size) else built
             self._built[candidate] = built
         return self._built[candidate]

@@ -1,26 +1,39 @@
 """One model from one set of recordings. Cross-validation repeats all of this in each fold."""
 
+import logging
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 
 from kinerep.data.datasets.dataset import Dataset
+from kinerep.data.wording import counted as counted_noun
+from kinerep.model.counter import FIXED
 from kinerep.model.model import Model
 from kinerep.model.ticks import Windows
 from kinerep.training.budget import Search
 from kinerep.training.options import Options
 from kinerep.training.recognition.choosing import Chooser, Design
 from kinerep.training.recognition.examples import Examples
+from kinerep.training.recognition.mounting import (
+    Mounting,
+    doubt_in_practice,
+    remounted,
+    study_mounting,
+)
 from kinerep.training.recognition.rehearsal import summarise_rows
 from kinerep.training.repetitions.fit import fit_counter
+from kinerep.training.repetitions.profiles import fit_profiles
 from kinerep.training.scoring.truth import class_changes
-from kinerep.training.sizing import size_of, trial_ticks
+from kinerep.training.sizing import trial_ticks
 from kinerep_codegen.table import pack
+
+_log = logging.getLogger(__name__)
+
+_FIXED_BECAUSE = "The sensor must be worn as it was in training, because %s."
 
 # Code takes five to ten times the flash of a table. Past this size that is rarely wanted.
 _LARGEST_CODE_FORM = 600
-_ANOTHER_RATE_HZ = 25  # Any but 20 links the same resampler.
 _SMOOTHING_S = (2.2, 3.5)
 _PEAK_QUANTILE = 0.98  # Of windows: a knock now and then does not call for a wider range.
 
@@ -32,11 +45,18 @@ def learn(
 
     Only a ``final`` model, and not a fold's, is given what `personalize` needs.
     """
+    as_recorded = dataset, examples
+    mounting = _mounting_of(dataset, examples, options)
+    if mounting:
+        dataset = remounted(dataset, mounting.flips)
+        examples = {windows: rows.remounted(mounting.flips) for windows, rows in examples.items()}
     subjects = {name: index for index, name in enumerate(dataset.subjects)}
     subject = np.array([subjects[entry.subject] for entry in dataset.entries])
     labels = next(iter(examples.values())).labels
     choosers = [
-        Chooser(rows, subject[rows.entry], windows, options.mirror, options.seed)
+        Chooser(
+            rows, subject[rows.entry], windows, None if mounting else options.mirror, options.seed
+        )
         for windows, rows in examples.items()
         if rows.labels == labels
     ]
@@ -48,8 +68,16 @@ def learn(
         nonlocal counted
         model = _recognising_model(chooser, design, options, smoothing_s)
         if options.count:  # A counter suits any recogniser with the same labels.
-            counted = counted or fit_counter(model, dataset, pca=options.pca, seed=options.seed)
-            model = replace(model, counter=counted.counter, techniques=counted.techniques)
+            counted = counted or fit_counter(
+                model, dataset, pca=options.pca, rest=options.rest, seed=options.seed
+            )
+            counter = counted.counter
+            if mounting and counter and counter.settings:
+                counter = replace(
+                    counter, settings=replace(counter.settings, gravity=mounting.gravity)
+                )
+            model = replace(model, counter=counter, techniques=counted.techniques)
+            model = fit_profiles(model, dataset, options.seed)
         return model
 
     if not options.budgeted:
@@ -59,14 +87,35 @@ def learn(
         search = Search(choosers, design, options, make, ticks)
         chooser, design, model = search.best()
         if final:
-            budget = {
-                "frontier": search.frontier(),
-                "resampling": asdict(size_of(model, ticks, _ANOTHER_RATE_HZ)),
-            }
-            model = replace(model, settings={**model.settings, **budget})
+            model = replace(model, settings={**model.settings, "frontier": search.frontier()})
+    if mounting and options.mounting is None and (doubt := doubt_in_practice(model, dataset)):
+        _log.info(_FIXED_BECAUSE, doubt)
+        return learn(*as_recorded, replace(options, mounting="fixed"), final)
     if final:
         model = replace(model, rehearsal=summarise_rows(*chooser.rows(design), options.seed))
     return model
+
+
+def _mounting_of(
+    dataset: Dataset, examples: Mapping[Windows, Examples], options: Options
+) -> Mounting | None:
+    """None if the model is to take the sensor as worn one way."""
+    if not options.may_find_mounting:
+        return None
+    windows, rows = next(iter(examples.items()))
+    mounting = study_mounting(dataset, rows, windows.hop_s)
+    if mounting.doubt and options.mounting is None:
+        _log.info(_FIXED_BECAUSE, mounting.doubt)
+        return None
+    if turned := [
+        e.file for e, flips in zip(dataset.entries, mounting.flips, strict=True) if flips
+    ]:
+        _log.info(
+            f"The sensor was worn another way in {counted_noun(len(turned), 'recording')}, "
+            f"such as {turned[0]}. Training allows for that."
+        )
+    # With no help from rest, sets alone must show the mounting. A weight of 1 switches that on.
+    return mounting if any(mounting.gravity) else replace(mounting, gravity=(1, *FIXED[1:]))
 
 
 def smoothing_for(dataset: Dataset) -> float:

@@ -12,10 +12,11 @@ from kinerep.model.contents import MAX_NAME_BYTES
 from kinerep.model.features import EVERY_FAMILY, FAMILIES, columns_of, mask_of
 from kinerep.model.mirroring import AXES
 from kinerep.model.recognizer import MAX_SENSORS
-from kinerep.model.ticks import millihertz
+from kinerep.model.ticks import TICK_HZ, millihertz
 from kinerep.training.recognition.choosing import AUTO_KINDS
 from kinerep.training.recognition.fitting import KINDS
-from kinerep.training.repetitions.technique import check_pca
+from kinerep.training.repetitions.pauses import check_rest
+from kinerep.training.repetitions.regression import check_pca
 from kinerep_codegen.classifiers import MAX_CLASSES, MAX_FEATURES
 
 
@@ -32,6 +33,9 @@ class Options:
     count: bool
     pca: int | None
     seed: int
+    mounting: str | None = None
+    rest: float | None = None
+    input_rate: float = TICK_HZ
 
     def __post_init__(self) -> None:
         if self.mirror not in ("auto", "none", *AXES):
@@ -41,12 +45,26 @@ class Options:
                 f"--seed {self.seed} is out of range. Give one from 0 to {2**32 - 1}."
             )
         check_pca(self.pca)
+        check_rest(self.rest)
+        millihertz(self.input_rate)
+        if self.mounting not in (None, "auto", "fixed"):
+            raise KinerepError(f"--mounting {self.mounting!r} is unknown. Give auto or fixed.")
+        if self.mounting == "auto" and not self.may_find_mounting:
+            raise KinerepError(
+                "--mounting auto needs a model of one sensor that counts, and no --mirror axis. "
+                "Choose a sensor with --sensors, or leave out --no-count or --mirror."
+            )
         features = len(columns_of((self.families or 0,))) * len(self.sensors)
         if features > MAX_FEATURES:
             raise KinerepError(
                 f"That makes {features} features, and a model holds at most {MAX_FEATURES}. "
                 "Name fewer with --features or --sensors, or let training choose."
             )
+
+    @property
+    def may_find_mounting(self) -> bool:
+        possible = len(self.sensors) == 1 and self.count and self.mirror not in AXES
+        return possible and self.mounting != "fixed"
 
     @property
     def budgeted(self) -> bool:

@@ -15,8 +15,9 @@ from kinerep.data.datasets.groups import read_groups
 from kinerep.data.datasets.health import check_dataset
 from kinerep.errors import KinerepError
 from kinerep.model.model import Model
-from kinerep.model.ticks import Windows
+from kinerep.model.ticks import TICK_HZ, Windows
 from kinerep.training import options as asked
+from kinerep.training.background import with_background
 from kinerep.training.learning import learn
 from kinerep.training.recognition.examples import Examples, make_examples
 from kinerep.training.scoring.evaluate import as_dataset
@@ -46,6 +47,10 @@ def train(
     groups: Mapping[str, str] | str | os.PathLike[str] | None = None,
     seed: int = 0,
     validate: bool = True,
+    mounting: str | None = None,
+    rest: float | None = None,
+    background: Dataset | str | os.PathLike[str] | None = None,
+    input_rate: float | None = None,
 ) -> Model:
     """Learn whatever the labels offer. The same data, options and seed give the same model.
 
@@ -60,6 +65,11 @@ def train(
     count : False gives recognition alone, with no sets or repetitions.
     pca : components to which a repetition's features are reduced before technique is learned.
     groups : exercise to group, or a groups file; a group is learned as one class.
+    mounting : ``auto`` has the tracker work out how the sensor is worn, and ``fixed`` does not. By
+        default it does so where the data shows that this is safe.
+    rest : the seconds of pause that end a set. By default it is learned from the labels.
+    background : a dataset of daily life, all of which is learned as ``other``.
+    input_rate : the device's rate in Hz, at which a budget is kept and the model is exported.
     validate : False skips the cross-validation that fills ``Model.evaluation``.
     """
     windows = [Windows.from_seconds(USUAL_WINDOW_S if window is None else window, hop)]
@@ -77,9 +87,15 @@ def train(
         count=count,
         pca=pca,
         seed=seed,
+        mounting=mounting,
+        rest=rest,
+        input_rate=TICK_HZ if input_rate is None else input_rate,
     )
     if options.ram is not None and window is None:
         windows += _shorter(windows[0])
+    known_people = list(data.subjects)
+    if background is not None:
+        data = with_background(data, as_dataset(background), options.sensors)
     asked.check_limits(data, options.sensors)
     for warning in check_dataset(data).training_warnings:
         _log.warning(warning)
@@ -105,14 +121,19 @@ def train(
             pieces = examples if folds.dataset is data else examples_of(folds.dataset)
             # Half a set cannot be scored against the count of the whole.
             counted = replace(options, count=count and folds.by != "time")
+            counted = replace(counted, mounting=counted.mounting if counted.count else None)
             evaluation = cross_validate(folds, pieces, counted)
 
     settings = {
         "model": model,
-        "subjects": list(data.subjects),
-        "rate_hz": round(statistics.median_low(e.recording.rate_hz for e in data.entries), 3),
+        "subjects": known_people,
+        "rate_hz": input_rate
+        or round(statistics.median_low(e.recording.rate_hz for e in data.entries), 3),
         "groups": dict(groups or {}),
-        **{name: getattr(options, name) for name in ("flash", "ram", "count", "pca", "seed")},
+        **{
+            name: getattr(options, name)
+            for name in ("flash", "ram", "count", "pca", "seed", "rest")
+        },
         **trained.settings,
         "versions": _versions("kinerep", "numpy", "scikit-learn"),
     }

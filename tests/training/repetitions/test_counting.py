@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import kinerep
-from kinerep.model.counter import Rule
+from kinerep.model.counter import Profile, Rule
 from kinerep.model.events import REPETITION, SET_START
 from kinerep.runtime import native
 from kinerep.runtime.native.counter import drive, staged
@@ -99,6 +99,7 @@ def test_walking_is_no_set_though_the_windows_take_it_for_one():
     ticks = walk(MOVES["squat"].rest, rate_hz=20).milli_g()
     stage, counter = staged([(ticks, 0, len(ticks))]), trained().counter
     rule = counter.rules[trained().labels.index("squat")]
+    rule = replace(rule, profile=Profile(rule.profile.lean))
     assert len(drive(replace(counter, rules=(rule, Rule())), stage)) == 0
     assert len(drive(replace(counter, rules=(replace(rule, gait=255), Rule())), stage)) > 20
 

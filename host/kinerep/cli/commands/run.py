@@ -12,6 +12,7 @@ from kinerep.cli.targets import device_options
 @click.argument("model")
 @click.argument("recording")
 @click.option("--exercise", metavar="NAME", help="What is being done, when that is known.")
+@click.option("--baseline", metavar="RECORDING", help="Judge against its first five repetitions.")
 @click.option("--plot", metavar="FILE", help="Draw the signal with its sets and repetitions.")
 @device_options
 @reading_options
@@ -20,6 +21,7 @@ def command(
     model: str,
     recording: str,
     exercise: str | None,
+    baseline: str | None,
     plot: str | None,
     as_json: bool,
     **options: Any,
@@ -33,13 +35,14 @@ def command(
     loaded = load_model(model)
     reading = {name: options.pop(name) for name in ("rate", "units", "columns", "offset")}
     signal = load_recording(recording, **reading)
+    good = None if baseline is None else load_recording(baseline, **reading)
     if options["board"] or options["port"]:
         from kinerep.devices.target import open_device
 
         with open_device(loaded, **options) as device:
-            result = run(loaded, signal, exercise=exercise, device=device)
+            result = run(loaded, signal, exercise=exercise, baseline=good, device=device)
     else:
-        result = run(loaded, signal, exercise=exercise)
+        result = run(loaded, signal, exercise=exercise, baseline=good)
     if plot:
         from kinerep.reports.workout_plot import plot_workout
 

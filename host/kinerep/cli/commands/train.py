@@ -23,8 +23,16 @@ _KINDS = ("auto", "logistic", "network", "tree", "forest", "boosted")
     default="auto",
     help="The axis that swaps left and right, to learn both sides from either.",
 )
+@click.option(
+    "--mounting",
+    type=click.Choice(["auto", "fixed"]),
+    help="Whether the tracker works out how the sensor is worn.  [default: auto where it is safe]",
+)
+@click.option("--rest", type=float, metavar="S", help="Seconds of pause that end a set.")
+@click.option("--background", metavar="DATASET", help="Recordings of daily life, learned as other.")
 @click.option("--flash", metavar="SIZE", help="Flash that the model must fit, such as 8K.")
 @click.option("--ram", metavar="SIZE", help="RAM that it must fit, stack included.")
+@click.option("--input-rate", type=float, metavar="HZ", help="The device's rate, for the budgets.")
 @click.option("--count/--no-count", default=True, help="Track sets and repetitions, or not.")
 @click.option("--pca", type=click.IntRange(1), metavar="N", help="Learn technique on N components.")
 @click.option("--groups", metavar="FILE", help="Learn groups of exercises as single classes.")

@@ -1,5 +1,6 @@
 """The device's own C, run on this computer through cffi."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -51,8 +52,15 @@ def trace(
     *,
     exercise: str | None = None,
     form: str = "table",
+    mounting: int = NONE,
+    teach: bool = False,
+    wearer: bytes = b"",
 ) -> Trace:
-    """Every event of one stream of int16 (samples, 3 * sensors)."""
+    """Every event of one stream of int16 (samples, 3 * sensors).
+
+    ``mounting``, ``teach`` and ``wearer`` are for kr_set_mounting, kr_begin_baseline and
+    kr_restore_wearer.
+    """
     samples, rate = _rows(samples_mg, 3 * len(model.sensors)), millihertz(rate_hz)
     label = prescribed_label(model, exercise)
     opened = _Opened(model, form)
@@ -64,11 +72,15 @@ def trace(
         output = ffi.new(
             "host_output *", [_at(events), _at(lengths), _at(details), event_room, detail_room]
         )
-        stream = (rate, NONE if label is None else label, _at(samples), len(samples))
+        learned = bytearray(wearer.ljust(4 * model.memory_words, b"\0"))
+        told = [rate, NONE if label is None else label, mounting, teach]
+        setup = ffi.new("host_setup *", [*told, _at(learned), len(wearer), len(learned)])
+        stream = (setup, _at(samples), len(samples))
         _check(opened.library.host_trace(*opened.with_memory, *stream, output))
         given, detailed = output.event_count, output.detail_count
         if given <= event_room and detailed <= detail_room:
-            return Trace.from_flat(events[:given], lengths[:given], details[:detailed])
+            said = Trace.from_flat(events[:given], lengths[:given], details[:detailed])
+            return replace(said, wearer=bytes(learned[: setup.wearer_size]))
         event_room, detail_room = given, detailed
 
 
@@ -81,15 +93,19 @@ def classify(model: Model, rows: NDArray[np.int16], form: str = "table") -> NDAr
     return scores
 
 
-def resample(samples_mg: NDArray[np.int16], rate_hz: float) -> NDArray[np.int16]:
+def resample(
+    samples_mg: NDArray[np.int16], rate_hz: float, filtered: bool = True
+) -> NDArray[np.int16]:
     """int16 (samples, channels) at any rate to the ticks that a tracker makes of them."""
     samples, rate = np.ascontiguousarray(samples_mg, np.int16), millihertz(rate_hz)
-    if rate == TICK_HZ * 1000:
+    if rate == TICK_HZ * 1000 and not filtered:
         return samples
     count, channels = samples.shape
     state = np.zeros((channels, 5), np.int32)
-    ticks = np.empty((count * TICK_HZ * 1000 // rate + 1, channels), np.int16)
-    given = interpreter().host_resample(rate, _at(state), channels, _at(samples), count, _at(ticks))
+    ticks = np.empty((count * TICK_HZ * 1000 // rate + 2, channels), np.int16)
+    given = interpreter().host_resample(
+        rate, filtered, _at(state), channels, _at(samples), count, _at(ticks)
+    )
     return ticks[:given]
 
 

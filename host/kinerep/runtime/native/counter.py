@@ -2,31 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
-from typing import Any
 
-import cffi
 import numpy as np
 from numpy.typing import NDArray
 
-from kinerep.model.counter import REPETITION_DETAILS, Counter, feature_count
+from kinerep.model.counter import REPETITION_DETAILS, Counter
 from kinerep.model.events import NONE
-from kinerep.runtime.native.library import build_library
-from kinerep.toolchain import library_files
+from kinerep.model.measures import CUES, measure_count
+from kinerep.runtime.native.library import ffi, interpreter
 
 CERTAIN = 32768
+MATCH = 4
 COLUMNS = (
     *("clip", "given", "start", "end", "count", "range_deg"),
     *("type", "label", "confidence", "technique"),
     *("technique_confidence", "familiar", "mounting"),
 )
 _MOST_WORDS = 65535
-_ffi = cffi.FFI()
-_ffi.cdef(
-    "int64_t drive(void *, size_t, void *, void *, void *, void *, int32_t, void *, void *,"
-    " size_t);"
-)
 
 
 @dataclass(frozen=True)
@@ -58,38 +50,34 @@ def staged(clips: Sequence[tuple[NDArray[np.int16], float, float]]) -> Stage:
     return Stage(joined, [len(ticks) for ticks, _, _ in clips], windows.astype(np.uint16), other=1)
 
 
-def sources() -> dict[str, bytes]:
-    """The counter's C files, the headers, and the driver."""
-    files = {
-        name: text
-        for name, text in library_files().items()
-        if name.startswith(("kr_counter", "kr_math")) or name.endswith(".h")
-    }
-    return {**files, "driver.c": Path(__file__).with_suffix(".c").read_bytes()}
-
-
-@cache
-def _library() -> Any:
-    return _ffi.dlopen(str(build_library(sources(), [])))
-
-
 def drive(
-    counter: Counter, stage: Stage, *, techniques: int = 0, prescribed: int = NONE
+    counter: Counter,
+    stage: Stage,
+    *,
+    techniques: int = 0,
+    prescribed: int = NONE,
+    matches: bool = False,
 ) -> NDArray[np.void]:
-    """The counter's events, with the fields of ``COLUMNS`` and ``details``."""
+    """The counter's events, with the fields of ``COLUMNS`` and ``details``.
+
+    With ``matches``, each match that it weighs is a row of the type ``MATCH``; see drive.c.
+    """
     sensors, labels = stage.ticks_mg.shape[1] // 3, len(counter.rules)
     window = stage.hop_ticks * stage.hops
     expected = sum(max(0, (length - window) // stage.hop_ticks + 1) for length in stage.lengths)
     if stage.windows.shape != (expected, labels + 1) or sum(stage.lengths) != len(stage.ticks_mg):
         raise ValueError("The windows do not fit the clips.")
-    details = len(REPETITION_DETAILS) + (feature_count(sensors) if techniques else 0)
+    details = len(REPETITION_DETAILS) + (
+        measure_count(sensors, counter.outlined) if techniques else 0
+    )
+    details = max(details, len(CUES) * matches)
     # One event in five ticks, and at the end of a clip all that its history can hold.
-    rows = len(stage.ticks_mg) // 5 + len(stage.lengths) * counter.capacity
+    rows = len(stage.ticks_mg) // (1 if matches else 5) + len(stage.lengths) * counter.capacity
     values = np.empty(rows * (len(COLUMNS) + details), np.int32)
     setup = (sensors, labels, techniques, stage.other, stage.hop_ticks, stage.hops, prescribed)
-    table, buffer = counter.to_bytes(), _ffi.from_buffer
-    written = _library().drive(
-        *(buffer(table), len(table), buffer(bytes([*setup, details]))),
+    table, buffer = counter.to_bytes(), ffi.from_buffer
+    written = interpreter().drive(
+        *(buffer(table), len(table), buffer(np.array([*setup, matches, details], np.uint16))),
         buffer(np.empty(_MOST_WORDS, np.int32)),
         buffer(np.ascontiguousarray(stage.ticks_mg, np.int16)),
         *(buffer(np.array(stage.lengths, np.uint32)), len(stage.lengths)),

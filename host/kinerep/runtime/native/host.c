@@ -1,14 +1,9 @@
 /* Loops over whole arrays, so that Python calls the library once for a recording. */
-#include "kr_resample.h"
+#include "host.h"
+#include "kr_filter.h"
 
 #ifdef HOST_CODE_FORM
 #include "model.h"
-#endif
-
-#ifdef _WIN32
-#define EXPORT __declspec(dllexport)
-#else
-#define EXPORT __attribute__((visibility("default")))
 #endif
 
 EXPORT size_t host_model_bytes(void)
@@ -37,6 +32,14 @@ typedef struct {
     size_t event_count, detail_count; /* These go on counting when the room is used up. */
 } host_output;
 
+/* What a tracker is told before its first sample. */
+typedef struct {
+    uint32_t rate;
+    uint8_t label, mounting, teach;
+    uint8_t *wearer; /* If `wearer_size` is not 0, these are restored. They are then saved again. */
+    size_t wearer_size, wearer_room;
+} host_setup;
+
 static void drain(kr_tracker *tracker, host_output *output)
 {
     kr_event event;
@@ -52,12 +55,15 @@ static void drain(kr_tracker *tracker, host_output *output)
     }
 }
 
-EXPORT int host_trace(const kr_model *model, int32_t *memory, size_t words, uint32_t rate,
-                      uint8_t label, const int16_t *samples, size_t count, host_output *output)
+EXPORT int host_trace(const kr_model *model, int32_t *memory, size_t words, host_setup *setup,
+                      const int16_t *samples, size_t count, host_output *output)
 {
     kr_tracker tracker;
-    kr_error error = kr_init(&tracker, model, memory, words, rate);
-    if (error || (error = kr_prescribe(&tracker, label)))
+    kr_error error = kr_init(&tracker, model, memory, words, setup->rate);
+    if (error || (error = kr_prescribe(&tracker, setup->label)) ||
+        (setup->wearer_size && (error = kr_restore_wearer(&tracker, setup->wearer, setup->wearer_size))) ||
+        (setup->mounting != KR_NONE && (error = kr_set_mounting(&tracker, setup->mounting))) ||
+        (setup->teach && (error = kr_begin_baseline(&tracker))))
         return (int)error;
     while (count > 0) {
         size_t taken = kr_push_block(&tracker, samples, count);
@@ -67,6 +73,7 @@ EXPORT int host_trace(const kr_model *model, int32_t *memory, size_t words, uint
     }
     kr_finish(&tracker);
     drain(&tracker, output);
+    setup->wearer_size = kr_save_wearer(&tracker, setup->wearer, setup->wearer_room);
     return KR_OK;
 }
 
@@ -94,16 +101,22 @@ EXPORT void host_classify(const kr_model *model, const int16_t *rows, size_t cou
 }
 
 /* `state` is zeros, a kr_resampled for each channel. Returns the number of ticks. */
-EXPORT size_t host_resample(uint32_t rate, kr_resampled *state, int channels,
+EXPORT size_t host_resample(uint32_t rate, int filtered, kr_resampled *state, int channels,
                             const int16_t *samples, size_t count, int16_t *ticks)
 {
     kr_resampler resampler;
-    size_t given = 0;
-    kr_resample_init(&resampler, rate);
+    int16_t *next = ticks;
+    kr_resample_init(&resampler, rate, !filtered);
+    for (; count > 0 && filtered; count--, samples += channels) {
+        kr_filter_take(&resampler, state, samples, channels);
+        for (const int16_t *tick; (tick = kr_filter_give(&resampler, state, channels));)
+            for (int index = 0; index < channels; index++)
+                *next++ = ((const volatile int16_t *)tick)[index]; /* Or this may call memcpy. */
+    }
     for (; count > 0; count--, samples += channels) {
         kr_resample_take(&resampler, state, samples, channels);
-        while (kr_resample_give(&resampler, state, ticks + given * (size_t)channels, channels))
-            given++;
+        while (kr_resample_give(&resampler, state, next, channels))
+            next += channels;
     }
-    return given;
+    return (size_t)(next - ticks) / (size_t)channels;
 }

@@ -1,4 +1,4 @@
-"""Resampling to 20 Hz, from the filter's definition."""
+"""Resampling to 20 Hz, from the definitions of the two filters."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,20 +25,35 @@ def _edges(samples: int, rate: int) -> Integers:
     return np.arange(samples + 1) * period // rate - period // rate // 2
 
 
-def ticks_ready(samples: int, rate_hz: float) -> Integers:
+def ticks_ready(samples: int, rate_hz: float, filtered: bool) -> Integers:
     """How many ticks there have been after each sample."""
     rate = millihertz(rate_hz)
-    if rate == TICK_HZ * 1000:
+    if rate == TICK_HZ * 1000 and not filtered:
         return np.arange(1, samples + 1)
-    return np.maximum(_edges(samples, rate)[1:] // _TICK - 1, 0)
+    return np.maximum(_edges(samples, rate)[1:] // _TICK - (not filtered), 0)
 
 
-def resample(samples_mg: NDArray[np.int16], rate_hz: float) -> NDArray[np.int16]:
-    rate = millihertz(rate_hz)
-    if rate == TICK_HZ * 1000 or not len(samples_mg):
-        return samples_mg
-    edges, count = _edges(len(samples_mg), rate), ticks_ready(len(samples_mg), rate_hz)[-1]
+def _under_triangle(since: Integers) -> Integers:
+    """The share of a step, in 16384ths, that has reached a tick ``since`` 65536ths after it."""
+    past = (-since % _TICK) >> 2
+    shares = [0, (16384 - past) ** 2 >> 15, 16384 - (past**2 >> 15)]
+    return np.select([since <= -_TICK, since <= 0, since <= _TICK], shares, 16384)
+
+
+def _under_sinc(since: Integers) -> Integers:
     response = np.r_[step_response(), 16384]
+    index, part = np.divmod(np.minimum(since + 2 * _TICK, 4 * _TICK), 4096)
+    return response[index] + (response[index + 1] - response[index]) * part // 4096
+
+
+def resample(samples_mg: NDArray[np.int16], rate_hz: float, filtered: bool) -> NDArray[np.int16]:
+    rate = millihertz(rate_hz)
+    if (rate == TICK_HZ * 1000 and not filtered) or not len(samples_mg):
+        return samples_mg
+    edges, count = (
+        _edges(len(samples_mg), rate),
+        ticks_ready(len(samples_mg), rate_hz, filtered)[-1],
+    )
     samples = samples_mg.astype(np.int64)
     steps, edges = np.diff(samples, axis=0), edges[1:-1]
 
@@ -48,8 +63,7 @@ def resample(samples_mg: NDArray[np.int16], rate_hz: float) -> NDArray[np.int16]
     changes[0] = samples[0] * 16384
     so_far = np.zeros(len(steps), np.int64)
     for tap in range(5):
-        index, part = np.divmod(np.minimum((nearest + tap + 2) * _TICK - edges, 4 * _TICK), 4096)
-        reached = response[index] + (response[index + 1] - response[index]) * part // 4096
+        reached = (_under_triangle if filtered else _under_sinc)((nearest + tap) * _TICK - edges)
         np.add.at(changes, nearest + tap + 2, steps * (reached - so_far)[:, None])
         so_far = reached
     ticks = (np.cumsum(changes, axis=0)[2 : count + 2] + 8192) // 16384

@@ -1,4 +1,4 @@
-"""From scores to probabilities in 32768ths, and their running average."""
+"""From scores to probabilities in 32768ths."""
 
 import numpy as np
 
@@ -13,11 +13,3 @@ def probabilities(scores: Integers, votes: bool) -> Integers:
         halvings, fraction = np.divmod(scores.max(axis=1, keepdims=True) - scores, 256)
         weights = halving(fraction) * 128 >> np.minimum(halvings, 16)
     return weights * (2**30 // (weights.sum(axis=1, keepdims=True) + 1)) // 2**15
-
-
-def smooth(probability: Integers, weight: int) -> Integers:
-    smoothed = probability.copy()
-    for index in range(1, len(smoothed)):
-        before = smoothed[index - 1]
-        smoothed[index] = before + (probability[index] - before) * weight // 256
-    return smoothed

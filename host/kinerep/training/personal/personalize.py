@@ -19,9 +19,12 @@ from kinerep.training.options import names_in
 from kinerep.training.personal.counter import adapt_counter
 from kinerep.training.personal.halves import halves
 from kinerep.training.personal.recognizer import adapt
+from kinerep.training.recognition.mounting import as_worn_in_training
 from kinerep.training.repetitions.clips import clips_by_exercise
+from kinerep.training.repetitions.profiles import fit_profiles
 from kinerep.training.scoring.evaluate import as_dataset, score, try_on
 from kinerep.training.scoring.truth import in_terms_of
+from kinerep.training.sizing import kept_budget
 from kinerep.training.train import train
 from kinerep.training.validation import without_warnings
 
@@ -71,6 +74,7 @@ def personalize(
         evaluation["trained_on"] = list(data.subjects)
     settings = {
         **personal.settings,
+        **(kept_budget(model, personal, data) if model else {}),
         "subjects": list(dict.fromkeys([*known, *data.subjects])),
         "personal": {"subject": data.subjects[0], "base": model and f"{model.hash:08x}"},
     }
@@ -80,14 +84,15 @@ def personalize(
 def _learn(base: Model | None, data: Dataset, sensors: Sequence[str] | None, seed: int) -> Model:
     if base is None:
         return train(data, sensors=sensors, seed=seed, validate=False)
+    data = as_worn_in_training(base, data)
     adapted = adapt(base, data, seed=seed)
     if base.counter is None:
         return adapted
-    clips = clips_by_exercise(data, base.sensors)
+    clips = clips_by_exercise(data, base.sensors, base.recognizer.filtered)
     counter, techniques = adapt_counter(
         base.counter, base.labels, base.techniques, adapted.labels, clips, seed=seed
     )
-    return replace(adapted, counter=counter, techniques=techniques)
+    return fit_profiles(replace(adapted, counter=counter, techniques=techniques), data, seed)
 
 
 def _before_and_after(

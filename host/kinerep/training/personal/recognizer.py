@@ -31,7 +31,9 @@ def adapt(model: Model, dataset: Dataset, seed: int = 0) -> Model:
     check_limits(dataset, model.sensors, known=model.labels)
     recognizer, rng = model.recognizer, np.random.default_rng(seed)
     with threadpool_limits(1):
-        examples = make_examples(dataset, model.sensors, recognizer.windows, (), seed)
+        examples = make_examples(
+            dataset, model.sensors, recognizer.windows, (), seed, recognizer.filtered
+        )
         examples = examples.on_one_side(recognizer.mirror)
         short = f"fills a window of {model.window_s:g} s. Record for longer."
         if not examples.labels:
@@ -61,7 +63,7 @@ def adapt(model: Model, dataset: Dataset, seed: int = 0) -> Model:
         classifier = fit(model.kind, size, rows, label, seed)
         rehearsal = summarise_rows(rows, label, seed)
     subjects = list(dict.fromkeys([*model.settings.get("subjects", ()), *dataset.subjects]))
-    # New labels and verdicts take room, so a budget no longer holds.
+    # New labels and verdicts take room, so `personalize` must measure a budget again.
     kept = {k: v for k, v in model.settings.items() if k not in ("frontier", "resampling")}
     return Model(
         labels,

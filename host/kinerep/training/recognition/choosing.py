@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinerep.model.features import Recipe, columns_of
+from kinerep.model.mirroring import AXES
 from kinerep.model.recognizer import Recognizer
 from kinerep.model.ticks import Windows
 from kinerep.training.recognition import costs
@@ -37,21 +38,24 @@ class Design:
 
 
 class Chooser:
-    """Tries designs on folds of one set of training rows, and fits the one chosen to them all."""
+    """Tries designs on folds of one set of training rows, and fits the one chosen to them all.
+
+    ``mirror`` is as `train` takes it, or None if the tracker works out the mounting.
+    """
 
     def __init__(
         self,
         examples: Examples,
         subject: NDArray[np.int64],
         windows: Windows,
-        mirror: str,
+        mirror: str | None,
         seed: int,
     ) -> None:
         self.examples, self.windows, self.seed = examples, windows, seed
         self.mirror: str | None = mirror
         self._symmetric = np.ones(len(examples.labels), bool)
-        self._must_augment = mirror not in ("auto", "none")
-        if not self._must_augment:
+        self._must_augment = mirror in AXES
+        if mirror and not self._must_augment:
             self.mirror, self._symmetric = find_mirror(examples)
         self._subject = subject
         self._fold = inner_folds(subject, examples.label)
@@ -153,4 +157,6 @@ class Chooser:
         """``smoothing_s`` is the time constant of the running average."""
         classifier = fit(design.kind, design.size, *self.rows(design), self.seed)
         smoothing = round(256 * -math.expm1(-self.windows.hop_s / smoothing_s))
-        return Recognizer(self.windows, design.recipe, classifier, smoothing, self._side)
+        return Recognizer(
+            self.windows, design.recipe, classifier, smoothing, self._side, filtered=True
+        )

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from kinerep.data.datasets.dataset import Dataset
 from kinerep.model.features import EVERY_FAMILY
-from kinerep.model.mirroring import AXES, to_one_side
+from kinerep.model.mirroring import AXES, flipped, to_one_side
 from kinerep.model.ticks import Windows
 from kinerep.progress import track
 from kinerep.runtime import native
@@ -51,6 +51,15 @@ class Examples:
             self.peak_mg[chosen],
         )
 
+    def remounted(self, flips: NDArray[np.int64]) -> "Examples":
+        """One sensor's rows, with each entry's ``flips`` turned round."""
+        rows = {variant: each.copy() for variant, each in self.rows.items()}
+        for flip in np.unique(flips[flips > 0]):
+            own = flips[self.entry] == flip
+            for each in rows.values():
+                each[own] = flipped(each[own], EVERY_FAMILY, flip)
+        return replace(self, rows=rows)
+
     def on_one_side(self, axis: str | None) -> "Examples":
         """One sensor's rows, as a recogniser with this mirror computes them."""
         if axis is None:
@@ -61,13 +70,18 @@ class Examples:
 
 
 def make_examples(
-    dataset: Dataset, sensors: Sequence[str], windows: Windows, mirrors: Sequence[str], seed: int
+    dataset: Dataset,
+    sensors: Sequence[str],
+    windows: Windows,
+    mirrors: Sequence[str],
+    seed: int,
+    filtered: bool = True,
 ) -> Examples:
     streams, found, position = [], [], 0
     for index, entry in enumerate(track(dataset.entries, "Resampling")):
         recording, samples = entry.recording, entry.recording.milli_g(sensors)
         for first, stop in recording.segments():
-            ticks = native.resample(samples[first:stop], recording.rate_hz)
+            ticks = native.resample(samples[first:stop], recording.rate_hz, filtered)
             if count := windows.count(len(ticks)):
                 truth = window_truth(entry, first / recording.rate_hz, count, windows)
                 # A spare hop before each stream lets every window be replayed with one.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,19 +12,17 @@ import numpy as np
 from kinerep.data.datasets.dataset import OTHER, Dataset
 from kinerep.data.label import CORRECT
 from kinerep.errors import KinerepError
-from kinerep.model.counter import MAX_BYTES, Counter, Kind, Rule, Verdict
+from kinerep.model.counter import MAX_BYTES, Counter, Kind, Profile, Rule, Settings, Verdict
 from kinerep.model.events import NONE
 from kinerep.progress import track
 from kinerep.training.repetitions.clips import Clip, clips_by_exercise
+from kinerep.training.repetitions.cues import Choices, fit_cues
+from kinerep.training.repetitions.measuring import Measured, measure, warn_of_few
+from kinerep.training.repetitions.pauses import in_quarters, learn_rest
 from kinerep.training.repetitions.periods import find_period
-from kinerep.training.repetitions.rules import Example, fit_rule, plan_history
-from kinerep.training.repetitions.technique import (
-    Measured,
-    check_pca,
-    fit_verdicts,
-    measure,
-    warn_of_few,
-)
+from kinerep.training.repetitions.regression import check_pca
+from kinerep.training.repetitions.rules import Example, Trial, fit_rule, plan_history
+from kinerep.training.repetitions.verdicts import choose_verdicts
 
 if TYPE_CHECKING:
     from kinerep.model.model import Model
@@ -34,43 +33,50 @@ _MOST_TICKS = 1200  # Of a set whose repetitions nobody counted.
 
 
 def fit_counter(
-    model: Model, dataset: Dataset, *, pca: float | None = None, seed: int = 0, quiet: bool = False
-) -> Model:
-    """``model`` with a counter and techniques learned from ``dataset``.
-
-    ``pca`` is the number of components, or the share of the variance, that technique is judged
-    from. ``quiet`` holds back warnings, as in a fold of a cross-validation.
-    """
-    check_pca(pca)
-    clips = clips_by_exercise(dataset, model.sensors)
-    counter, techniques = learn(model.labels, clips, pca=pca, seed=seed, quiet=quiet)
-    return replace(model, counter=counter, techniques=techniques)
-
-
-def learn(
-    labels: Sequence[str],
-    clips: Mapping[str, Sequence[Clip]],
+    model: Model,
+    dataset: Dataset,
     *,
     pca: float | None = None,
+    rest: float | None = None,
     seed: int = 0,
-    quiet: bool = False,
-) -> tuple[Counter, tuple[str, ...]]:
-    """The counter for ``labels``, and the names of its techniques."""
+) -> Model:
+    """``model`` with a counter and techniques learned from ``dataset``. It has no profiles yet.
+
+    ``pca`` is the number of components, or the share of the variance, that technique is judged
+    from. ``rest`` is the seconds of pause that end a set.
+    """
+    check_pca(pca)
+    labels, clips = (
+        model.labels,
+        clips_by_exercise(dataset, model.sensors, model.recognizer.filtered),
+    )
     examples = {label: counted_examples(clips.get(label, ()), seed) for label in labels}
     shift, capacity = plan_history(each for each in examples.values() if each)
     rules = {label: Rule(Kind.NONE if label == OTHER else Kind.HOLD) for label in labels}
     judged: dict[str, Measured] = {}
+    choices: dict[str, Choices] = {}
     for label in track([label for label in labels if examples[label]], "Learning to count"):
         named = techniques_in(clips[label])
-        rules[label] = fit_rule(examples[label], shift, capacity, judged=len(named) > 1)
+        rule = rules[label] = fit_rule(examples[label], shift, capacity, judged=len(named) > 1)
+        if rule.kind == Kind.MATCHED:
+            choices[label] = Trial(examples[label], rule.sensor, shift, capacity, False).choices(
+                rule
+            )
         if named:
-            measured = measure(clips[label], rules[label], shift, capacity)
+            measured = measure(clips[label], rule, shift, capacity)
             if len(set(measured.techniques)) > 1:
                 judged[label] = measured
-            if not quiet:
-                warn_of_few(label, named | {CORRECT}, measured)
+            warn_of_few(label, named | {CORRECT}, measured)
+    cues, leans = fit_cues(list(choices.values()))
+    for label, lean in zip(choices, leans, strict=True):
+        rules[label] = replace(rules[label], profile=Profile(lean))
+    rest = rest or learn_rest(dataset, chain(*examples.values()))
     names = technique_names((), judged.values())
-    return assemble(shift, capacity, rules, fit_verdicts(judged, names, pca=pca, seed=seed)), names
+    outlined, verdicts = choose_verdicts(judged, names, pca=pca, seed=seed)
+    settings = Settings(in_quarters(rest), cues, outlined=int(outlined))
+    return replace(
+        model, counter=assemble(shift, capacity, settings, rules, verdicts), techniques=names
+    )
 
 
 def technique_names(known: Sequence[str], judged: Iterable[Measured]) -> tuple[str, ...]:
@@ -88,12 +94,13 @@ def technique_names(known: Sequence[str], judged: Iterable[Measured]) -> tuple[s
 def assemble(
     shift: int,
     capacity: int,
+    settings: Settings,
     rules: Mapping[str, Rule],
     verdicts: Mapping[str, tuple[Verdict, ...]],
 ) -> Counter:
     """The counter of ``rules``, which are in the order of the labels, with new ``verdicts``."""
     judging = (replace(r, verdicts=verdicts.get(label, r.verdicts)) for label, r in rules.items())
-    counter = Counter(shift, capacity, tuple(judging))
+    counter = Counter(shift, capacity, tuple(judging), settings)
     if len(counter.to_bytes()) > MAX_BYTES:
         raise KinerepError(
             f"Judging every technique would take {len(counter.to_bytes())} bytes, and a model "

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from kinerep.model.counter import MAX_FRAMES, MAX_WIDTH, Counter, Kind, Rule
+from kinerep.model.counter import MAX_FRAMES, MAX_WIDTH, Counter, Kind, Profile, Rule, Settings
 from kinerep.model.events import SET_END
 from kinerep.model.ticks import TICK_HZ
 from kinerep.runtime.native.counter import Stage, drive, staged
+from kinerep.training.repetitions.cues import USUAL_CUES, USUAL_LEAN, Choices, choices_of
 
 T = TypeVar("T")
 
@@ -21,11 +22,15 @@ _LIFT = (0, 0, 0, 64)
 _WIDTHS = (0.3, 0.22, 0.38, 0.15)  # Of the period.
 _RISES = ((4, 5, 6), (3, 4))
 _LIKENESSES = ((80, 120, 50), (40,))
-_GAITS = (60, 90, 130, 180, 255)
+_LENIENCES = (0, 16, 32, 56, 88, 128, 180, 255)
+_LOST_TO_STRICTNESS = 0.05  # Of the sets.
 _PROMPT_TICKS = 16  # The widest smoothing whose delay still gives feedback within a second.
 _LEAST_SHARE = 0.25  # Of a small set's amplitude.
 _LEAST_MG = 16
 _MISSED = 3.0  # The cost of a set that is not found; being out by one costs 0.4.
+_WELL_MATCHED = 0.6  # The cost of a set, below which no rule that cuts is tried.
+_WORTH_CUTTING = 0.4  # What that must save on each set, since both kinds then take flash.
+_SETTINGS = Settings(rest=24, cues=USUAL_CUES)  # 6 s.
 _CHANCE = 0.15  # What a rule must gain over a likelier one, times the root of the number of sets.
 
 
@@ -66,7 +71,8 @@ def frames_needed(shift: int, longest: float) -> int:
 def fit_rule(examples: Sequence[Example], shift: int, capacity: int, judged: bool) -> Rule:
     """The rule that counts ``examples`` best, unless a likelier one does nearly as well.
 
-    Where technique is ``judged``, small and quick repetitions must be found among good ones.
+    Where technique is ``judged``, small and quick repetitions must be found among good ones, and
+    each must have its own length. That takes a rule that cuts, as do sets of one repetition.
     """
     sensors = range(examples[0].ticks_mg.shape[1] // 3)
     trials = [Trial(examples, sensor, shift, capacity, judged) for sensor in sensors]
@@ -74,8 +80,21 @@ def fit_rule(examples: Sequence[Example], shift: int, capacity: int, judged: boo
     if len(trials) > 1:
         trials.sort(key=lambda trial: -trial.amplitudes(trial.likeliest).mean())
         trials = [_cheapest(trials[:4], lambda trial: trial.cost(trial.likeliest), 2 * margin)]
-    trial = trials[0]
+    trial, rules = trials[0], []
+    if not judged and trial.likeliest.needed > 1:
+        rules.append(_cheapest(trial.matching_rules(), trial.cost, margin / 2))
+    if not rules or trial.cost(rules[0]) > _WELL_MATCHED * len(examples):
+        rules.append(_cutting_rule(trial, margin))
+    rule = _cheapest(rules, trial.cost, margin + _WORTH_CUTTING * len(examples))
+    # As strict with daily life as the exercise allows, and less where it is itself like walking.
+    tolerated = trial.cost(rule) + max(2 * margin, _MISSED * _LOST_TO_STRICTNESS * len(examples))
+    costs = (trial.cost(replace(rule, gait=gait)) for gait in _LENIENCES)
+    strictest = next(index for index, cost in enumerate(costs) if cost <= tolerated)
+    rule = replace(rule, gait=_LENIENCES[min(strictest + (strictest > 1), len(_LENIENCES) - 1)])
+    return replace(trial.completed(rule), sensor=trial.sensor)
 
+
+def _cutting_rule(trial: "Trial", margin: float) -> Rule:
     def vary(rule: Rule, changes: Iterable[dict]) -> Rule:
         return _cheapest([replace(rule, **change) for change in changes], trial.cost, margin)
 
@@ -87,13 +106,8 @@ def fit_rule(examples: Sequence[Example], shift: int, capacity: int, judged: boo
         margin,
     )
     rule = vary(rule, ({"width": width} for width in trial.widths))
-    rule = vary(rule, ({"rise": rise} for rise in _RISES[judged]))
-    rule = vary(rule, ({"likeness": likeness} for likeness in _LIKENESSES[judged]))
-    # As strict with walking as the exercise allows, and less where it is itself like walking.
-    costs = (trial.cost(replace(rule, gait=gait)) for gait in _GAITS)
-    strictest = next(i for i, cost in enumerate(costs) if cost <= trial.cost(rule) + 2 * margin)
-    rule = replace(rule, gait=_GAITS[min(strictest + (strictest > 1), len(_GAITS) - 1)])
-    return replace(trial.completed(rule), sensor=trial.sensor)
+    rule = vary(rule, ({"rise": rise} for rise in _RISES[trial.judged]))
+    return vary(rule, ({"likeness": likeness} for likeness in _LIKENESSES[trial.judged]))
 
 
 def adapt_rule(
@@ -110,6 +124,8 @@ def adapt_rule(
         gait=max(known.gait, new.gait),
         verdicts=(),
     )
+    if judged and known.kind != Kind.CUT:
+        return replace(new, verdicts=known.verdicts)
     if judged:
         rise, likeness = min(known.rise, new.rise), min(known.likeness, new.likeness)
         opened = replace(opened, rise=rise, likeness=likeness)
@@ -142,7 +158,7 @@ class Trial:
             prompt = max(_PROMPT_TICKS >> shift, period // 10)
             self.widths = list(dict.fromkeys(min(width, prompt) for width in self.widths))
         self.likeliest = Rule(
-            kind=Kind.COUNTED,
+            kind=Kind.CUT,
             axis=direction,
             refinements=1,
             width=self.widths[0],
@@ -155,6 +171,22 @@ class Trial:
         )
         self.cost = cache(self._cost)
         self._moments = cache(self._second_moments)
+
+    def matching_rules(self) -> list[Rule]:
+        """One for each likely axis, which only says where a repetition begins."""
+        width = _within(self.likeliest.period / 8, 1, MAX_WIDTH)  # Only `completed` reads it.
+        rule = replace(self.likeliest, kind=Kind.MATCHED, refinements=0, width=width, rise=0)
+        rule = replace(rule, profile=Profile(USUAL_LEAN))
+        axes = dict.fromkeys((_outward(self.examples), *self.axes))
+        return [replace(rule, axis=axis) for axis in axes]
+
+    def choices(self, rule: Rule) -> Choices:
+        return choices_of(self._counter_of(rule), self.stage, self.truth.T)
+
+    def _counter_of(self, rule: Rule) -> Counter:
+        alone = replace(self.completed(rule), sensor=0, verdicts=())  # The stage holds one sensor.
+        alone = replace(alone, profile=Profile(rule.profile.lean))
+        return Counter(self.shift, self.capacity, (alone, Rule()), _SETTINGS)
 
     def _second_moments(self, width: int) -> NDArray[np.float64]:
         """Each set's covariance of x, y, z and magnitude, after the counter's smoothing."""
@@ -170,6 +202,8 @@ class Trial:
     def amplitudes(self, rule: Rule) -> NDArray[np.float64]:
         """Each set's, from trough to peak in mg, if it were a sine."""
         moments = self._moments(rule.width)
+        if rule.kind == Kind.MATCHED:
+            return np.sqrt(8 * np.einsum("sii->s", moments))
         axes = np.tile(np.array(rule.axis) / 64, (len(moments), 1))
         for _ in range(rule.refinements):
             axes = np.einsum("sij,sj->si", moments, axes)
@@ -184,9 +218,7 @@ class Trial:
 
     def _cost(self, rule: Rule) -> float:
         """Errors of count, split sets and, more lightly, errors of the sets' bounds."""
-        alone = replace(self.completed(rule), sensor=0)  # The stage holds one sensor.
-        counter = Counter(self.shift, self.capacity, (alone, Rule()))
-        events = drive(counter, self.stage)
+        events = drive(self._counter_of(rule), self.stage)
         sets = np.sort(events[events["type"] == SET_END], order=["clip", "count"])[::-1]
         clips, largest = np.unique(sets["clip"], return_index=True)
         found = sets[largest]
@@ -224,6 +256,20 @@ def _direction(examples: Sequence[Example]) -> tuple[int, ...]:
         total += axis * np.sign((inside.mean(axis=0) - (inside[0] + inside[-1]) / 2) @ axis)
     length = np.linalg.norm(total)
     return (*(round(64 * value / length) for value in total), 0) if length > 1e-6 else _LIFT
+
+
+def _outward(examples: Sequence[Example]) -> tuple[int, ...]:
+    """The mean direction from the ends of a set's first and last repetitions to their middles."""
+    total = np.zeros(4)
+    for each in examples:
+        ticks = each.ticks_mg[each.start : each.end].astype(float)
+        signal = np.column_stack([ticks, np.linalg.norm(ticks, axis=1)])
+        length = _within(each.period, 2, len(signal))
+        bump = -np.cos(2 * np.pi * (np.arange(length) + 0.5) / length)
+        for swing in (bump @ signal[:length], bump @ signal[-length:]):
+            total += swing / (np.linalg.norm(swing) + 1e-9)
+    size = np.linalg.norm(total)
+    return tuple(round(64 * value / size) for value in total) if size > 1e-6 else _LIFT
 
 
 def _opposite(axis: tuple[int, ...]) -> tuple[int, ...]:

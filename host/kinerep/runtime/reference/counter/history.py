@@ -1,9 +1,9 @@
 """Frames of a whole stream, read as far back as the device remembers (kr_counter_history.c)."""
 
-from math import isqrt
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from kinerep.model.mirroring import signs_of
 
 Integers = NDArray[np.int64]
 
@@ -12,7 +12,6 @@ _STILL_STEPS = 2
 _STILL_TICKS = 64
 _DIFFERENCE_POINTS = 32
 _GAIT_POINTS = 48
-_STEP_TICKS = 14
 
 
 class History:
@@ -47,12 +46,14 @@ class History:
         late, early = self.at(self.now - 1 - ages)
         return int(((late - early) ** 2).sum())
 
-    def gait(self) -> int:
-        lags = np.arange(1 + (_STEP_TICKS >> self.shift))
+    def gait(self, step: int, stride: int) -> tuple[int, int, int]:
+        """Its ``steps``, ``strides`` and ``jolts``."""
+        lags = np.arange(stride + 1)
         magnitudes = self.at(self.now - 1 - np.add.outer(lags, np.arange(_GAIT_POINTS)))[..., 3]
         differences = np.abs(magnitudes - magnitudes[0]).sum(axis=1) + _GAIT_POINTS // 2
         most = np.maximum.accumulate(differences)
-        return int(((most - differences) * 256 // most).max())
+        dips = (most - differences) * 256 // most
+        return int(dips[: step + 1].max()), int(dips.max()), int(differences[1])
 
 
 def lift(squares: Integers) -> Integers:
@@ -68,12 +69,14 @@ def _steps(sums: Integers, bits: int) -> Integers:
     return np.diff(sums.cumsum(axis=0) >> bits, axis=0, prepend=0)
 
 
-def rescale(vector: Integers, length: int) -> tuple[Integers, int]:
-    """``vector`` at about ``length``, and the length that it had."""
-    had = isqrt(int((vector**2).sum()))
-    return (vector * ((length << 16) // (had + 1)) + 32768) >> 16, had
-
-
 def wrapped(value: int) -> int:
     """As a 32-bit signed integer."""
     return (value + 2**31) % 2**32 - 2**31
+
+
+def within(value: int, least: int, most: int) -> int:
+    return max(least, min(value, most))
+
+
+def channel_signs(flips: int) -> Integers:
+    return np.array([*signs_of(flips), 1], np.int64)

@@ -1,42 +1,91 @@
-"""A repetition's range, features and verdict (kr_counter_technique.c)."""
+"""A repetition's measures and verdict (kr_counter_technique.c)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from kinerep.model.counter import Verdict
+from kinerep.model.arithmetic import halving
+from kinerep.model.counter import BASELINE_REPETITIONS, BASELINE_SHARE
 from kinerep.model.events import NONE
-from kinerep.runtime.reference.counter.cycles import Cycle, Search
-from kinerep.runtime.reference.counter.history import History, rescale, wrapped
+from kinerep.model.measures import OUTLINE_POINTS
+from kinerep.runtime.reference.counter.history import History, Integers, channel_signs, wrapped
+from kinerep.runtime.reference.counter.shape import Cycle, range_quarters
+from kinerep.runtime.reference.counter.state import Shared
 
+_CORRECT = 0
 _NO_SCORE = -(2**24)
 
-
-def range_quarters(history: History, cycle: Cycle) -> int:
-    ends = history.mean([cycle.start, cycle.end, cycle.turn], cycle.length >> 3)[:, :3]
-    rest, _ = rescale(ends[0] + ends[1], 4096)
-    turn, _ = rescale(ends[2], 4096)
-    apart, together = rescale(rest - turn, 0)[1], rescale(rest + turn, 0)[1]
-    tangent = (min(apart, together) << 10) // (max(apart, together) + 1)
-    quarters = tangent * (360 * 1024 + 125 * (1024 - tangent)) >> 20
-    return 720 - quarters if apart > together else quarters
+Projection = Callable[[ArrayLike], Integers]
 
 
-def describe(search: Search, cycle: Cycle, usual: int) -> tuple[list[int], int]:
-    """The features, and the log range that was held against the wearer's ``usual`` one."""
-    history = search.history
-    along = search.projection(np.arange(cycle.start, cycle.end + 1))
-    mark = (along[0] + along[-1] + 6 * along[cycle.length >> 1]) >> 3
-    dwell = 256 * int((along[:-1] > mark).sum()) // cycle.length
-    log_range = _logarithm(range_quarters(history, cycle) + 8)
-    features = [_logarithm(cycle.length << history.shift), dwell, max(usual - log_range, 0)]
-    for history.sensor in range(history.sensors):  # noqa: B020
-        features += _describe_sensor(history, cycle)
-    history.sensor = search.rule.sensor
-    return features, log_range
+class Judge:
+    """``teaching`` is the number of repetitions that the baseline still lacks."""
+
+    def __init__(self, counter: Shared, teaching: int) -> None:
+        self.counter, self.teaching = counter, teaching
+        self._usual = [0] * len(counter.model.rules)
+        self._taught: dict[int, tuple[int, Integers]] = {}
+
+    def judge(self, cycle: Cycle, projection: Projection | None) -> tuple[int, int, int, list[int]]:
+        """The technique, the confidence in it, its margin, and the measures."""
+        counter, label = self.counter, self.counter.label
+        log_range = _logarithm(range_quarters(counter.history, cycle) + 8)
+        measures = np.array(
+            self._measure(cycle, projection, max(self._usual[label] - log_range, 0))
+        )
+        judged = bool(counter.rest and counter.model.rules[label].verdicts)
+        if judged and self.teaching:
+            technique, margin, confidence = self._teach(measures), 0, 255
+        else:
+            technique, margin = self._choose(measures)
+            confidence = _confidence(margin) if judged else 255
+        if technique == _CORRECT:
+            self._usual[label] = (self._usual[label] + log_range) >> 1
+        return technique, confidence, margin, measures.tolist()
+
+    def _measure(self, cycle: Cycle, projection: Projection | None, shortfall: int) -> list[int]:
+        counter, history, dwell = self.counter, self.counter.history, 0
+        if projection:
+            along = projection(np.arange(cycle.start, cycle.end + 1))
+            mark = (along[0] + along[-1] + 6 * along[cycle.length >> 1]) >> 3
+            dwell = 256 * int((along[:-1] > mark).sum()) // cycle.length
+        measures, signs = (
+            [_logarithm(cycle.length << history.shift), dwell, shortfall],
+            channel_signs(counter.mounting),
+        )
+        for history.sensor in range(history.sensors):  # noqa: B020
+            measures += _describe_sensor(history, cycle, signs)
+            if counter.model.outlined:
+                measures += _outline_sensor(history, cycle, signs)
+        history.sensor = counter.rule.sensor
+        return measures
+
+    def _teach(self, measures: Integers) -> int:
+        count, mean = self._taught.get(self.counter.label, (0, 0 * measures))
+        if count != BASELINE_REPETITIONS - self.teaching:
+            self.teaching = BASELINE_REPETITIONS
+        self.teaching -= 1
+        count = BASELINE_REPETITIONS - self.teaching
+        self._taught[self.counter.label] = (
+            count,
+            mean + (((measures - mean) * (256 // count) + 128) >> 8),
+        )
+        return _CORRECT
+
+    def _choose(self, measures: Integers) -> tuple[int, int]:
+        """The technique, and its lead over the next in 256ths of log odds."""
+        verdicts = self.counter.model.rules[self.counter.label].verdicts
+        count, baseline = self._taught.get(self.counter.label, (0, measures))
+        if relative := count == BASELINE_REPETITIONS:
+            measures = measures - (baseline * round(256 * BASELINE_SHARE) >> 8)
+        scorings = (each.scorings(2)[relative] for each in verdicts)
+        scores = [wrapped(bias + int(np.dot(weights, measures))) >> 8 for bias, weights in scorings]
+        second, best = sorted([_NO_SCORE, _NO_SCORE, *scores])[-2:]
+        return verdicts[scores.index(best)].technique if scores else NONE, best - second
 
 
-def _describe_sensor(history: History, cycle: Cycle) -> list[int]:
+def _describe_sensor(history: History, cycle: Cycle, signs: Integers) -> list[int]:
     frames = history.at(np.arange(cycle.start, cycle.end + 1))
     middle = history.mean(cycle.start + (cycle.length >> 1), cycle.length >> 2)
     ends = history.mean([cycle.start, cycle.end], 2).sum(axis=0)
@@ -44,19 +93,28 @@ def _describe_sensor(history: History, cycle: Cycle) -> list[int]:
     unrest = 16 + np.abs(16 * frames[:-1, 3] - middle[3]).sum()
     quarters = range_quarters(history, cycle)
     return [
-        *(middle >> 2).tolist(),
-        *((2 * middle - ends) >> 3).tolist(),
+        *(signs * middle >> 2).tolist(),
+        *(signs * (2 * middle - ends) >> 3).tolist(),
         *(_logarithm(int(total)) - _logarithm(cycle.length) for total in (*paths, unrest)),
         quarters,
         _logarithm(quarters + 8),
     ]
 
 
-def choose(verdicts: Sequence[Verdict], features: Sequence[int]) -> tuple[int, int]:
-    """The technique, and its lead over the next in 256ths of log odds."""
-    scores = [wrapped(each.bias + int(np.dot(each.weights, features))) >> 8 for each in verdicts]
-    second, best = sorted([_NO_SCORE, _NO_SCORE, *scores])[-2:]
-    return verdicts[scores.index(best)].technique if scores else NONE, best - second
+def _outline_sensor(history: History, cycle: Cycle, signs: Integers) -> list[int]:
+    centres = (cycle.length * np.arange(1, 2 * OUTLINE_POINTS, 2) * 43 + 256) >> 9
+    points = history.mean(cycle.start + centres, cycle.length >> 2)
+    frames = 16 * history.at(np.arange(cycle.start, cycle.end))
+    strayed = 8 * cycle.length + np.abs(frames - (points.sum(axis=0) * 683 >> 12)).sum(axis=0)
+    return [
+        *(signs * points >> 2).ravel().tolist(),
+        *(_logarithm(total) - _logarithm(cycle.length) for total in strayed.tolist()),
+    ]
+
+
+def _confidence(margin: int) -> int:
+    whole, fraction = divmod(min(margin, 2047) * 369 >> 8, 256)
+    return (255 << 8) // (256 + (int(halving(fraction)) >> whole))
 
 
 def _logarithm(value: int) -> int:

@@ -1,0 +1,116 @@
+/* The bytes of a counter, read in place. Internal; docs/counter-format.md specifies them. */
+#ifndef KR_COUNTER_FORMAT_H
+#define KR_COUNTER_FORMAT_H
+
+#include "kr_math.h"
+
+#define KR_COUNTER_VERSION 2
+#define KR_COUNTER_HEAD 4 /* Bytes before the first rule. */
+#define KR_CHANNELS 4     /* x, y, z and the magnitude. */
+#define KR_MAX_WIDTH 32   /* Frames. It keeps the smoothing's gain within 2^10. */
+#define KR_SHAPE_POINTS 8 /* Along a cycle. */
+#define KR_SHAPE_VALUES (KR_SHAPE_POINTS * KR_CHANNELS)
+
+/* Both KR_RULE_CUT and KR_RULE_MATCHED are counted, each in its own way. */
+enum { KR_RULE_NONE, KR_RULE_HOLD, KR_RULE_CUT, KR_RULE_MATCHED };
+
+/* What one repetition of an exercise is. Times are frames. */
+typedef struct {
+    uint8_t kind;
+    uint8_t sensor;
+    int8_t axis[KR_CHANNELS]; /* From rest towards the turning point; its length is 64. */
+    uint8_t refinements;      /* Of the axis, towards the movement that is seen. */
+    uint8_t width;            /* Of the smoothing, at the typical period. */
+    uint8_t widest;
+    uint8_t rise; /* That starts a cycle, in 16ths of the amplitude. */
+    uint8_t shortest;
+    uint8_t period;
+    uint8_t longest;
+    uint8_t least;    /* Amplitude, in steps of 4 mg. */
+    uint8_t likeness; /* That a repetition needs, 256 being identical. */
+    uint8_t needed;   /* Like cycles in a row that make a set. */
+    uint8_t gait;     /* Movement more like walking than this, of 256, opens no set. */
+    uint8_t verdicts; /* Techniques to choose from. */
+} kr_rule;
+
+/* What a match is judged by. kr_counter_match.c defines each. */
+enum {
+    KR_CUE_QUARTERS, /* Four of them. */
+    KR_CUE_LINK = KR_CUE_QUARTERS + 4,
+    KR_CUE_POSTURE,
+    KR_CUE_SMALLER,
+    KR_CUE_LARGER,
+    KR_CUE_SOONER,
+    KR_CUE_LATER,
+    KR_CUES
+};
+
+/* Version 2 has these after the rules. */
+typedef struct {
+    uint8_t rest;          /* A longer pause ends a set; in quarter seconds. */
+    int8_t gravity[6];     /* What a reading between sets says of each axis, then its square. */
+    uint8_t outlined;      /* Whether a repetition is judged by its outline too. */
+    uint8_t terms;         /* In each profile; with 0, every set is familiar. */
+    uint8_t familiar[2];   /* The least resemblance of a familiar set, as an int16. */
+    int8_t cues[2][KR_CUES]; /* Their weights, looking forwards and backwards. */
+} kr_settings;
+
+/* After the settings, each label has one of these and then the terms of its profile. */
+typedef struct {
+    int8_t lean[2];     /* Towards accepting a match, forwards and backwards. */
+    uint8_t closest[2]; /* The resemblance of a set that fits every term, as an int16. */
+} kr_profile;
+
+/* One value that a set of the exercise usually has. */
+typedef struct {
+    uint8_t index; /* In the set's summary. */
+    uint8_t gain;
+    uint8_t centre[2]; /* An int16. */
+} kr_term;
+
+/* A set's summary is its typical shape, two more values, and the mean features of its windows. */
+enum { KR_SUMMARY_PACE = KR_SHAPE_VALUES, KR_SUMMARY_SIZE, KR_SUMMARY_FEATURES };
+
+#define KR_VERDICT_HEAD 5 /* A technique and its bias, before the weights. */
+#define KR_SHARED_MEASURES 3
+#define KR_SENSOR_MEASURES 15
+#define KR_OUTLINE_POINTS 6
+#define KR_OUTLINE_MEASURES ((KR_OUTLINE_POINTS + 1) * KR_CHANNELS)
+
+KR_INLINE const kr_rule *kr_rules(const kr_model *model)
+{
+    return (const kr_rule *)(model->counter + KR_COUNTER_HEAD);
+}
+
+/* Null in version 1. */
+KR_INLINE const kr_settings *kr_settings_of(const kr_model *model)
+{
+    return model->counter[0] > 1 ? (const kr_settings *)(kr_rules(model) + model->labels) : NULL;
+}
+
+KR_INLINE const kr_profile *kr_profile_of(const kr_settings *settings, unsigned label)
+{
+    const size_t bytes = sizeof(kr_profile) + settings->terms * sizeof(kr_term);
+    return (const kr_profile *)((const uint8_t *)(settings + 1) + label * bytes);
+}
+
+KR_INLINE const uint8_t *kr_verdicts(const kr_model *model)
+{
+    const kr_settings *settings = kr_settings_of(model);
+    return settings ? (const uint8_t *)kr_profile_of(settings, model->labels)
+                    : (const uint8_t *)(kr_rules(model) + model->labels);
+}
+
+/* How many values describe a repetition to the judge. */
+KR_INLINE unsigned kr_measure_count(const kr_model *model)
+{
+    const kr_settings *settings = kr_settings_of(model);
+    const unsigned outline = settings && settings->outlined ? KR_OUTLINE_MEASURES : 0;
+    return model->techniques ? KR_SHARED_MEASURES + (KR_SENSOR_MEASURES + outline) * model->sensors
+                             : 0u;
+}
+
+/* How many verdicts the labels before this one have. With `labels_only`, how many have any. */
+unsigned kr_verdicts_before(const kr_model *model, unsigned label, bool labels_only);
+
+#endif

@@ -1,0 +1,116 @@
+/* Holds a set against the profile of each exercise: what its sets looked like in training.
+ *
+ * A resemblance is log odds, in 256ths, that the set is of that exercise and not of another. It
+ * tells whether a set is familiar. Once the set is over, it also helps to name it, and shows how
+ * the sensor is mounted.
+ */
+#include "kr_counter_state.h"
+
+#define FARTHEST 32 /* Squared, the most that one term costs: one odd value is no proof. */
+
+/* In naming a set, a resemblance counts this many 16ths as much as the log2 of its votes. To those
+ * a 64th of the votes is added, so that no label is ruled out. */
+#define NAMING_16THS 6
+#define SPARE_VOTES_SHIFT 6
+
+/* Adds the newest window to the set's summary, and holds that against the set's label. */
+void kr_summary_add(kr_tracker *tracker)
+{
+    kr_counter *counter = kr_counter_of(tracker);
+    int16_t *mean = kr_mean_features(tracker);
+    if (!counter->rest)
+        return;
+    if (counter->summarised < 16) /* From then on, it is a running mean. */
+        counter->summarised++;
+    const int32_t share = (int32_t)kr_divide(256, counter->summarised);
+    for (unsigned i = 0; i < tracker->model->features; i++)
+        mean[i] = (int16_t)(mean[i] + ((((int32_t)tracker->features[i] - mean[i]) * share + 128) >> 8));
+    counter->resemblance = (int16_t)kr_resemblance(tracker, counter->label, tracker->mounting);
+}
+
+/* The mean features are already turned as the mounting says. The shape is turned by `flips`. */
+int32_t kr_summary_value(const kr_tracker *tracker, unsigned index, unsigned flips)
+{
+    const kr_counter *counter = kr_counter_of(tracker);
+    if (index >= KR_SUMMARY_FEATURES)
+        return kr_mean_features(tracker)[index - KR_SUMMARY_FEATURES];
+    if (index < KR_SUMMARY_PACE)
+        return 4 * kr_flipped(counter->typical.form[index], flips, index % KR_CHANNELS);
+    return kr_log(1u + (index == KR_SUMMARY_PACE ? counter->pace : counter->typical.size)) >> 1;
+}
+
+int32_t kr_resemblance(const kr_tracker *tracker, unsigned label, unsigned flips)
+{
+    const kr_settings *settings = kr_settings_of(tracker->model);
+    const kr_profile *profile = kr_profile_of(settings, label);
+    const kr_term *term = (const kr_term *)(profile + 1);
+    int32_t resemblance = (int16_t)kr_read16(profile->closest);
+    for (unsigned left = settings->terms; left; left--, term++) {
+        const int32_t value = kr_summary_value(tracker, term->index, flips);
+        const int32_t far =
+            kr_least(kr_distance(value, (int16_t)kr_read16(term->centre)) * term->gain >> 7, FARTHEST);
+        resemblance -= far * far;
+    }
+    return kr_most(resemblance, INT16_MIN);
+}
+
+/* What a set has over the least that is familiar. Windows that agree on its name count too. */
+int32_t kr_familiarity(const kr_tracker *tracker, int32_t confidence)
+{
+    const kr_settings *settings = kr_settings_of(tracker->model);
+    if (!settings)
+        return 0;
+    return kr_counter_of(tracker)->resemblance + 2 * confidence - (int16_t)kr_read16(settings->familiar);
+}
+
+/* The best resemblance to any exercise that the set may be, with its votes if they are `trusted`. */
+static int32_t closest(kr_tracker *tracker, unsigned flips, bool naming, bool trusted)
+{
+    kr_counter *counter = kr_counter_of(tracker);
+    const kr_model *model = tracker->model;
+    const kr_votes *votes = kr_votes_of(tracker);
+    const uint32_t spare = 1u + (votes[counter->label].total >> SPARE_VOTES_SHIFT);
+    int32_t best = INT32_MIN;
+    for (uint8_t label = 0; label < model->labels; label++) {
+        if (kr_rules(model)[label].kind < KR_RULE_CUT ||
+            (tracker->prescribed != KR_NONE && label != counter->label))
+            continue;
+        const int32_t resemblance = kr_resemblance(tracker, label, flips);
+        const int32_t merit =
+            trusted ? kr_log(votes[label].total + spare) + (resemblance * NAMING_16THS >> 4) : resemblance;
+        if (merit > best) {
+            best = merit;
+            if (naming) {
+                counter->label = label;
+                counter->resemblance = (int16_t)resemblance;
+            }
+        }
+    }
+    return best;
+}
+
+/* CLOSING: looks at the set under one more mounting, if that is open to doubt. After the last, it
+ * settles the mounting and the name, and returns true. */
+bool kr_review(kr_tracker *tracker)
+{
+    kr_counter *counter = kr_counter_of(tracker);
+    const kr_settings *settings = kr_settings_of(tracker->model);
+    const uint8_t mounting = tracker->mounting;
+    if (!settings || !settings->terms || !counter->count)
+        return true;
+    if (tracker->model->counter_calls.mount && !tracker->mounting_known) {
+        int16_t *mean = kr_mean_features(tracker);
+        const unsigned flips = counter->reviewed++;
+        if (flips < KR_MOUNTINGS) {
+            tracker->model->counter_calls.mount(tracker, mean, flips ^ mounting);
+            counter->as.closest[flips] = (int16_t)closest(tracker, flips, false, false);
+            tracker->model->counter_calls.mount(tracker, mean, flips ^ mounting);
+            return false;
+        }
+        tracker->model->counter_calls.mount(tracker, NULL, 0);
+    }
+    closest(tracker, tracker->mounting, true, tracker->mounting == mounting);
+    if (tracker->mounting == mounting)
+        kr_evidence_share(tracker);
+    return true;
+}

@@ -1,0 +1,127 @@
+/* The shape of a cycle, how alike two are, and the range of one. */
+#include "kr_counter_state.h"
+
+/* A change of posture costs POSTURE_WEIGHT 256ths of likeness for each POSTURE_SLACK_MG plus half
+ * the movement's size: a large movement may wander more than a small one. */
+#define POSTURE_WEIGHT 96
+#define POSTURE_SLACK_MG 150
+
+static uint32_t root(uint32_t square)
+{
+    uint32_t result = 0, bit = 1u << 30;
+    while (bit > square)
+        bit >>= 2;
+    for (; bit; bit >>= 2) {
+        uint32_t trial = result + bit;
+        result >>= 1;
+        if (square >= trial) {
+            square -= trial;
+            result += bit;
+        }
+    }
+    return result;
+}
+
+/* Scales a vector shorter than 2^16 to a `length` of at most 2^12. Returns the
+ * length that they had. No value exceeds that, so no product exceeds length * 2^16. */
+int32_t kr_rescale(int16_t *vector, unsigned count, uint32_t length)
+{
+    uint32_t square = 0, had;
+    int32_t scale;
+    for (unsigned i = 0; i < count; i++)
+        square += (uint32_t)(vector[i] * vector[i]);
+    had = root(square);
+    scale = (int32_t)(kr_divide(length << 16, had + 1));
+    for (unsigned i = 0; i < count; i++)
+        vector[i] = (int16_t)((vector[i] * scale + 32768) >> 16);
+    return (int32_t)had;
+}
+
+void kr_shape_take(const kr_counter *counter, int32_t start, int32_t length, kr_shape *shape)
+{
+    int16_t points[KR_SHAPE_VALUES];
+    for (int i = 0; i < KR_SHAPE_POINTS; i++)
+        kr_history_mean(counter, start + ((length * (2 * i + 1) + 8) >> 4), length >> 2,
+                        points + i * KR_CHANNELS);
+    for (int j = 0; j < KR_CHANNELS; j++) {
+        int32_t mean = 0;
+        for (int i = j; i < KR_SHAPE_VALUES; i += KR_CHANNELS)
+            mean += points[i];
+        mean >>= 3;
+        for (int i = j; i < KR_SHAPE_VALUES; i += KR_CHANNELS)
+            points[i] = (int16_t)(points[i] - mean);
+        if (j < 3)
+            shape->posture[j] = (int16_t)mean;
+    }
+    shape->size = (uint16_t)kr_rescale(points, KR_SHAPE_VALUES, 127);
+    for (int i = 0; i < KR_SHAPE_VALUES; i++)
+        shape->form[i] = (int8_t)points[i];
+}
+
+/* In 256ths of likeness. */
+int32_t kr_shape_posture_change(const kr_shape *a, const kr_shape *b)
+{
+    const uint32_t slack = POSTURE_SLACK_MG + (uint32_t)kr_least(a->size, b->size) / 2;
+    uint32_t change = 0;
+    for (int j = 0; j < 3; j++)
+        change += (uint32_t)kr_distance(a->posture[j], b->posture[j]);
+    return (int32_t)kr_divide(change * POSTURE_WEIGHT, slack);
+}
+
+/* In 256ths. */
+int32_t kr_shape_correlation(const kr_shape *a, const kr_shape *b)
+{
+    int32_t product = 0;
+    for (int i = 0; i < KR_SHAPE_VALUES; i++)
+        product += a->form[i] * b->form[i];
+    return product >> 6;
+}
+
+/* Tempo and size do not enter, because a repetition that is too fast or too small is still one. */
+int32_t kr_shape_likeness(const kr_shape *a, const kr_shape *b)
+{
+    return kr_shape_correlation(a, b) - kr_shape_posture_change(a, b);
+}
+
+/* Moves `typical` half way to `latest`. */
+void kr_shape_blend(kr_shape *typical, const kr_shape *latest)
+{
+    typical->size = (uint16_t)(((uint32_t)typical->size + latest->size) >> 1);
+    for (int j = 0; j < 3; j++)
+        typical->posture[j] = (int16_t)((typical->posture[j] + latest->posture[j]) >> 1);
+    for (int i = 0; i < KR_SHAPE_VALUES; i++)
+        typical->form[i] = (int8_t)((typical->form[i] + latest->form[i]) >> 1);
+}
+
+/* The angle between two vectors in quarter degrees. Both are rescaled. Half of it has the tangent
+ * |a - b| / |a + b|, and atan(t) is within a quarter degree of 45 t + 15.6 t (1 - t). */
+static int32_t angle(int16_t *a, int16_t *b)
+{
+    int32_t apart, together, tangent, quarters;
+    kr_rescale(a, 3, 4096);
+    kr_rescale(b, 3, 4096);
+    for (int j = 0; j < 3; j++) {
+        a[j] = (int16_t)(a[j] - b[j]);
+        b[j] = (int16_t)(a[j] + 2 * b[j]);
+    }
+    apart = kr_rescale(a, 3, 0);
+    together = kr_rescale(b, 3, 0);
+    tangent = (int32_t)kr_divide((uint32_t)kr_least(apart, together) << 10,
+                                 (uint32_t)kr_most(apart, together) + 1);
+    quarters = tangent * (360 * 1024 + 125 * (1024 - tangent)) >> 20;
+    return apart > together ? 720 - quarters : quarters;
+}
+
+/* The turn of gravity from rest to the oldest cycle's turning point, in quarter degrees. */
+int32_t kr_range(const kr_counter *counter)
+{
+    const kr_cycle *cycle = counter->queue;
+    int16_t rest[KR_CHANNELS], other[KR_CHANNELS];
+    int32_t frames = cycle->length >> 3;
+    kr_history_mean(counter, cycle->start, frames, rest);
+    kr_history_mean(counter, cycle->start + cycle->length, frames, other);
+    for (int j = 0; j < 3; j++)
+        rest[j] = (int16_t)(rest[j] + other[j]);
+    kr_history_mean(counter, cycle->start + cycle->turn, frames, other);
+    return angle(rest, other);
+}

@@ -1,0 +1,58 @@
+"""Holds a set against the profile of each exercise (kr_counter_profile.c)."""
+
+import numpy as np
+
+from kinerep.model.arithmetic import log
+from kinerep.model.mirroring import flipped
+from kinerep.runtime.reference.counter.history import Integers, channel_signs
+from kinerep.runtime.reference.counter.state import Shared
+
+_NAMING_16THS = 6
+_SPARE_VOTES_SHIFT = 6
+
+
+def add_to_summary(counter: Shared) -> None:
+    if counter.model.settings:
+        counter.summarised = min(counter.summarised + 1, 16)
+        change = (counter.features - counter.mean_features) * (256 // counter.summarised)
+        counter.mean_features = counter.mean_features + ((change + 128) >> 8)
+        counter.resemblance = _resemblance(
+            counter, counter.label, summary(counter, counter.mounting)
+        )
+
+
+def summary(counter: Shared, flips: int) -> Integers:
+    features = counter.mean_features
+    if flips != counter.mounting:
+        features = flipped(features[None], counter.mask, flips ^ counter.mounting)[0]
+    logs = log(1 + np.array([counter.pace, counter.typical.size])) >> 1
+    return np.r_[4 * (counter.typical.form * channel_signs(flips)).ravel(), logs, features]
+
+
+def _resemblance(counter: Shared, label: int, values: Integers) -> int:
+    return int(counter.model.rules[label].profile.resemblances(values[None])[0])
+
+
+def familiarity(counter: Shared, confidence: int) -> int:
+    settings = counter.model.settings
+    return counter.resemblance + 2 * confidence - settings.familiar if settings else 0
+
+
+def resemblances(counter: Shared, flips: int) -> dict[int, int]:
+    """To each exercise that the set may be."""
+    values = summary(counter, flips)
+    return {
+        label: _resemblance(counter, label, values)
+        for label, rule in enumerate(counter.model.rules)
+        if rule.counted and (counter.prescribed is None or label == counter.label)
+    }
+
+
+def name_set(counter: Shared, trusted: bool) -> None:
+    found = resemblances(counter, counter.mounting)
+    votes = log(counter.total + 1 + (counter.total[counter.label] >> _SPARE_VOTES_SHIFT))
+    merits = (
+        {k: votes[k] + (v * _NAMING_16THS >> 4) for k, v in found.items()} if trusted else found
+    )
+    counter.label = max(merits, key=merits.__getitem__)
+    counter.resemblance = found[counter.label]

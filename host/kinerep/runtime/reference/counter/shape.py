@@ -1,0 +1,72 @@
+"""The shape of a cycle, how alike two are, and the range of one (kr_counter_shape.c)."""
+
+from dataclasses import dataclass, field
+from math import isqrt
+
+import numpy as np
+
+from kinerep.runtime.reference.counter.history import History, Integers
+
+_POSTURE_WEIGHT = 96
+_POSTURE_SLACK_MG = 150
+
+
+@dataclass(frozen=True)
+class Cycle:
+    start: int
+    end: int
+    turn: int
+    link: int
+
+    @property
+    def length(self) -> int:
+        return self.end - self.start
+
+
+@dataclass(frozen=True)
+class Shape:
+    """``form`` is (points, channels)."""
+
+    posture: Integers = field(default_factory=lambda: np.zeros(3, np.int64))
+    size: int = 0
+    form: Integers = field(default_factory=lambda: np.zeros((8, 4), np.int64))
+
+    @staticmethod
+    def take(history: History, start: int, length: int) -> "Shape":
+        points = history.mean(start + ((length * np.arange(1, 16, 2) + 8) >> 4), length >> 2)
+        mean = points.sum(axis=0) >> 3
+        form, size = rescale(points - mean, 127)
+        return Shape(mean[:3], size, form)
+
+    def posture_change(self, other: "Shape") -> int:
+        slack = _POSTURE_SLACK_MG + min(self.size, other.size) // 2
+        return int(np.abs(self.posture - other.posture).sum()) * _POSTURE_WEIGHT // slack
+
+    def correlation(self, other: "Shape") -> int:
+        return int((self.form * other.form).sum()) >> 6
+
+    def likeness(self, other: "Shape") -> int:
+        return self.correlation(other) - self.posture_change(other)
+
+    def blended(self, other: "Shape") -> "Shape":
+        return Shape(
+            (self.posture + other.posture) >> 1,
+            (self.size + other.size) >> 1,
+            (self.form + other.form) >> 1,
+        )
+
+
+def rescale(vector: Integers, length: int) -> tuple[Integers, int]:
+    """``vector`` at about ``length``, and the length that it had."""
+    had = isqrt(int((vector**2).sum()))
+    return (vector * ((length << 16) // (had + 1)) + 32768) >> 16, had
+
+
+def range_quarters(history: History, cycle: Cycle) -> int:
+    ends = history.mean([cycle.start, cycle.end, cycle.turn], cycle.length >> 3)[:, :3]
+    rest, _ = rescale(ends[0] + ends[1], 4096)
+    turn, _ = rescale(ends[2], 4096)
+    apart, together = rescale(rest - turn, 0)[1], rescale(rest + turn, 0)[1]
+    tangent = (min(apart, together) << 10) // (max(apart, together) + 1)
+    quarters = tangent * (360 * 1024 + 125 * (1024 - tangent)) >> 20
+    return 720 - quarters if apart > together else quarters

@@ -1,0 +1,67 @@
+"""What the counter's parts share (kr_counter_state.h)."""
+
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+
+import numpy as np
+
+from kinerep.model.counter import Counter, Rule
+from kinerep.runtime.reference.counter.history import History, Integers
+from kinerep.runtime.reference.counter.shape import Cycle, Shape
+
+QUEUE = 10
+OPENING_LIKENESS = 40
+PRESCRIBED_PROBABILITY = 200
+
+State = IntEnum(
+    "State", "IDLE TIMING GAUGING PROBING ALIGNING RETRACING CUTTING MATCHING HOLDING CLOSING"
+)
+
+
+@dataclass
+class Shared:
+    """``mask`` is the first sensor's families, and ``features`` the newest window's."""
+
+    model: Counter
+    history: History
+    prescribed: int | None
+    mask: int
+    features: Integers
+    state: State = State.IDLE
+    rule: Rule = field(default_factory=Rule)
+    label: int = 0
+    mounting: int = 0
+    queue: list[Cycle] = field(default_factory=list)
+    due: int = 0
+    latest: Shape = field(default_factory=Shape)
+    typical: Shape = field(default_factory=Shape)
+    pace: int = 0
+    amplitude: int = 0
+    searched: int = 0
+    set_start: int = 0
+    set_end: int = 0
+    count: int = 0
+    confidence: int = 0
+    resemblance: int = 0
+    summarised: int = 0
+    exercising: int = 0
+    clear_evidence: int = 0
+    faint_evidence: int = 0
+    announced: bool = False
+    finishing: bool = False
+    caught_up: int = -1  # The frame at which there was last nothing left to do.
+
+    def __post_init__(self) -> None:
+        self.recent, self.total = np.zeros((2, len(self.model.rules)), np.int64)
+        self.mean_features = np.zeros_like(self.features)
+        settings = self.model.settings
+        self.rest = 1 + (5 * settings.rest >> self.history.shift) if settings else 0
+
+    def ticks_since(self, frame: int) -> int:
+        return (self.history.now - frame) << self.history.shift
+
+    def frames_in(self, ticks: int) -> int:
+        return ticks >> self.history.shift
+
+    def adapt(self, **fields: int | tuple[int, ...]) -> None:
+        self.rule = replace(self.rule, **fields)  # type: ignore[arg-type]

@@ -1,0 +1,129 @@
+"""Learns what the sets of each exercise look like as a whole (csrc/kr_counter_profile.c).
+
+A profile is a few values of a set's summary, each with a centre and a gain. The gains are those
+that best tell the exercise's sets from all others, which also tells them from unknown ones.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import minimize
+from scipy.special import expit
+
+from kinerep.data.datasets.dataset import Dataset
+from kinerep.model.counter import FARTHEST, Profile
+from kinerep.model.measures import flipped_summaries
+from kinerep.model.mirroring import MOUNTINGS
+from kinerep.model.model import Model
+from kinerep.training.repetitions.summaries import Integers, Summaries, summarise
+
+Floats = NDArray[np.float64]
+
+_TERMS = 20
+_MOST_INDEX = 256
+_MOST_COST = FARTHEST**2 / 256  # Log odds.
+_LEAST_SPREAD = 6
+_USUAL_WEIGHT = 0.08  # Log odds for one squared spread, which the weights are drawn towards.
+_PULL = 0.1
+# Beside the sets of other exercises, how much its own sets count when flipped, and strangers.
+_FLIP_SHARE, _STRANGER_SHARE = 0.3, 0.15
+_MARKED_SHARE = 0.05  # Of known sets, on people left out, before the profiles help to name them.
+_FOLDS = 3
+# Log odds, in 256ths. One person's sets on one day understate how much more theirs will vary.
+_ONE_PERSON_SLACK = 768
+_NEVER_MARKED = -(2**15)
+
+
+def fit_profiles(model: Model, dataset: Dataset, seed: int = 0) -> Model:
+    """``model`` with a profile for each counted exercise in ``dataset``, and any that it had.
+
+    The sensor is taken to be worn in ``dataset`` as the model expects.
+    """
+    counter = model.counter
+    assert counter and counter.settings
+    sets = summarise(model, dataset, seed)
+    mask = model.recognizer.recipe[0] if counter.finds_mounting else None
+    profiles = _fit_all(sets, np.ones(len(sets.label), bool), mask)
+    if not profiles:
+        return model
+    needed = _threshold(sets, mask) - _ONE_PERSON_SLACK * (len(dataset.subjects) == 1)
+    # Profiles that the model keeps need its threshold, so the new ones are raised to meet it.
+    familiar = counter.settings.familiar if counter.terms else max(needed, _NEVER_MARKED)
+    rules = list(counter.rules)
+    for label, rule in enumerate(rules):
+        if label in profiles:
+            closest = min(profiles[label].closest + max(familiar - needed, 0), 2**15 - 1)
+            rules[label] = replace(
+                rule, profile=replace(profiles[label], lean=rule.profile.lean, closest=closest)
+            )
+        elif rule.counted and not rule.profile.terms:  # It is familiar, and no likelier for that.
+            rules[label] = replace(rule, profile=Profile(rule.profile.lean, max(familiar, 0)))
+    settings = replace(counter.settings, familiar=familiar)
+    return replace(model, counter=replace(counter, rules=tuple(rules), settings=settings))
+
+
+def _threshold(sets: Summaries, mask: int | None) -> int:
+    """The familiarity that few sets fall below when their source is left out of the fit."""
+    scores = []
+    for fold in np.unique(sets.source % _FOLDS):
+        held = sets.source % _FOLDS == fold
+        for label, profile in _fit_all(sets, ~held, mask).items():
+            own = held & (sets.said == label)
+            scores += (profile.resemblances(sets.rows[own]) + 2 * sets.confidence[own]).tolist()
+    return int(np.quantile(scores, _MARKED_SHARE)) if scores else _NEVER_MARKED
+
+
+def _fit_all(sets: Summaries, taught: NDArray[np.bool_], mask: int | None) -> dict[int, Profile]:
+    """``mask`` is the sensor's families, if the profiles are also to show the mounting."""
+    rows, labels = sets.rows[taught], sets.label[taught]
+    profiles = {}
+    for label in np.unique(labels).tolist():
+        own = rows[labels == label]
+        others = [(rows[labels != label], 1.0), (sets.strangers, _STRANGER_SHARE)]
+        if mask is not None:
+            turned = [flipped_summaries(own, mask, flips) for flips in range(1, MOUNTINGS)]
+            others.append((np.vstack(turned), _FLIP_SHARE))
+        profiles[label] = _fit_one(own, others)
+    return profiles
+
+
+def _fit_one(own: Integers, others: Sequence[tuple[Integers, float]]) -> Profile:
+    """Each group of ``others`` has a weight, however many sets it holds."""
+    own = own[:, :_MOST_INDEX]
+    groups = [(rows[:, :_MOST_INDEX], weight) for rows, weight in others if len(rows)]
+    centre, spread = np.rint(own.mean(axis=0)), own.std(axis=0) + _LEAST_SPREAD
+    squares = ((np.vstack([own, *(rows for rows, _ in groups)]) - centre) / spread) ** 2
+    total = sum(weight for _, weight in groups)
+    counts = [len(own), *(len(rows) for rows, _ in groups)]
+    shares = np.repeat(np.divide([1, *(weight / total for _, weight in groups)], counts), counts)
+    is_own = np.arange(len(squares)) < len(own)
+    weights, _ = _weigh(squares, is_own, shares, np.full(len(centre), _USUAL_WEIGHT))
+    worth = np.minimum(squares * weights, _MOST_COST).T @ np.where(is_own, -shares, shares)
+    kept = np.sort(np.argsort(-worth, kind="stable")[:_TERMS])
+    weights, closest = _weigh(squares[:, kept], is_own, shares, weights[kept])
+    gains = np.rint(16 * 128 * np.sqrt(weights) / spread[kept]).clip(0, 255)
+    terms = np.column_stack([kept, gains, centre[kept]]).astype(int)
+    return Profile(closest=round(256 * closest), terms=tuple(map(tuple, terms.tolist())))
+
+
+def _weigh(
+    squares: Floats, is_own: NDArray[np.bool_], shares: Floats, start: Floats
+) -> tuple[Floats, float]:
+    """Logistic regression on the capped costs, with no weight below zero."""
+
+    def loss(values: Floats) -> tuple[float, Floats]:
+        costs, away = squares * values[:-1], values[:-1] - _USUAL_WEIGHT
+        odds = values[-1] - np.minimum(costs, _MOST_COST).sum(axis=1)
+        errors = (expit(odds) - is_own) * shares
+        slope = 2 * _PULL * away - errors @ (squares * (costs < _MOST_COST))
+        surprise = np.logaddexp(0, np.where(is_own, -odds, odds)) @ shares
+        return surprise + _PULL * away @ away, np.r_[slope, errors.sum()]
+
+    bounds = [(0.0, 10.0)] * len(start) + [(0.0, 100.0)]
+    first = np.r_[start, start.sum() + 3]
+    best = minimize(
+        loss, first, jac=True, bounds=bounds, method="L-BFGS-B", options={"maxiter": 25}
+    ).x
+    return best[:-1], float(best[-1])
