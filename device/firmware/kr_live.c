@@ -1,6 +1,7 @@
 #include "kr_live.h"
 
 #include "kr_board.h"
+#include "kr_remember.h"
 
 enum { SAMPLE = 0x40, EVENT = 0x41, ALIVE = 0x42 };
 enum { EVENT_BYTES = 22, SECOND_MS = 1000 };
@@ -40,6 +41,8 @@ static void report_events(kr_live *live)
             kr_signal_play(&live->signal, kr_cue_of(&event), live->milliseconds);
         if (kr_journalling(live))
             kr_journal_add(live->journal, &event);
+        if (kr_journalling(live) && event.type == KR_EVENT_SET_END)
+            kr_remember(live->responder, kr_journal_wearer(live->journal));
     }
 }
 
@@ -126,8 +129,10 @@ uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings, uint32_t 
                              live->array.sensors->rate_millihertz);
     if (error == KR_OK && settings->label != KR_NONE)
         error = kr_prescribe(responder->tracker, settings->label);
-    if (error == KR_OK && kr_journalling(live))
+    if (error == KR_OK && kr_journalling(live)) {
         kr_journal_begin(live->journal, responder->tracker);
+        kr_recollect(responder, kr_journal_wearer(live->journal));
+    }
     return (uint8_t)error;
 }
 

@@ -11,7 +11,8 @@ enum {
     PUSH_COMMIT = 0x13,
     LIVE = 0x14,
     RECALL = 0x15,
-    LIVE_FINISH = 0x16
+    LIVE_FINISH = 0x16,
+    BASELINE = 0x17
 };
 
 #define SECOND_US 1000000u
@@ -140,9 +141,12 @@ static uint8_t answer_for_journal(const kr_request *request)
         return KR_STATUS_UNKNOWN;
     if (request->kind == KR_JOURNAL_SEEN && live.settings.session == 0)
         return KR_STATUS_NOT_BEGUN;
+    const uint32_t wearer = kr_journal_wearer(&journal);
     const uint8_t status = kr_journal_answer(&journal, &responder, request);
-    /* A host that was cut off may have left it sending samples, or expecting one exercise. */
-    if (request->kind == KR_JOURNAL_NOTE && live.settings.session != 0)
+    /* A host that was cut off may have left it sending samples, or expecting one exercise. And the
+     * tracker must forget a wearer who has handed the board on. */
+    if (request->kind == KR_JOURNAL_NOTE &&
+        (live.settings.session != 0 || (wearer != 0 && wearer != kr_journal_wearer(&journal))))
         stop();
     return status;
 }
@@ -171,6 +175,10 @@ static uint8_t answer(kr_responder *unused, const kr_request *request)
         return live.settings.session ? kr_live_recall(&live, number) : KR_STATUS_NOT_BEGUN;
     case LIVE_FINISH:
         return finish();
+    case BASELINE:
+        if (!running || live.settings.session == 0 || live.settings.mode != KR_LIVE_EVENTS)
+            return KR_STATUS_NOT_BEGUN;
+        return (uint8_t)kr_begin_baseline(&tracker);
     default:
         return answer_for_journal(request);
     }

@@ -19,6 +19,7 @@ _NONE = 255
 _ERROR_VERSION = 4
 _NO_SAMPLE, _OVERRUN, _FAULT = 0, 2, 3
 
+_MOUNTINGS = [f"{x}x,{y}y,{z}z" for z in ("", "-") for y in ("", "-") for x in ("", "-")]
 _FIELDS = ("type", "label", "start", "end", "count", "range_deg", "technique", "confidence")
 
 SURE = 0.6  # Stay quiet about a verdict whose technique_confidence is below this.
@@ -94,6 +95,30 @@ class Tracker:
             raise ValueError(f"the model does not track sets of {exercise}")
         self._exercise = exercise
 
+    def set_mounting(self, mounting: "str | None") -> None:
+        """Say how the sensor is worn, such as "x,-y,-z", until the next reset; None undoes it."""
+        if mounting is not None and mounting not in _MOUNTINGS:
+            raise ValueError("a mounting is x,y,z with a minus before any of them")
+        number = _NONE if mounting is None else _MOUNTINGS.index(mounting)
+        if _kinerep.set_mounting(self._state, number):
+            raise ValueError("the model's mounting is fixed")
+
+    def begin_baseline(self) -> None:
+        """Take the next five repetitions as the wearer's own correct ones."""
+        if _kinerep.begin_baseline(self._state):
+            raise ValueError("the model cannot take a baseline")
+
+    def save_wearer(self) -> bytes:
+        """What has been learnt of the wearer, which a reset forgets; empty if nothing can be."""
+        saved = bytearray(_kinerep.save_wearer(self._state, bytearray()))
+        _kinerep.save_wearer(self._state, saved)
+        return bytes(saved)
+
+    def restore_wearer(self, saved: bytes) -> None:
+        """Take back what ``save_wearer`` gave."""
+        if saved and _kinerep.restore_wearer(self._state, saved):
+            raise ValueError("those bytes are damaged, or were saved by another model")
+
     def push(self, samples_mg: "array | tuple | list") -> tuple:
         """Take x, y, z of each sensor in milli-g, for one sample or many; return the events.
 
@@ -141,7 +166,7 @@ class Tracker:
         if marks:
             event.technique_confidence = (255 - (marks & 255)) / 255
             event.familiar = not marks & 256
-            event.mounting = ",".join("-" * (marks >> 9 + i & 1) + "xyz"[i] for i in range(3))
+            event.mounting = _MOUNTINGS[marks >> 9 & 7]
         return event
 
 

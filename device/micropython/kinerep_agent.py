@@ -15,7 +15,7 @@ from kinerep_live import Live
 import kinerep
 
 _DESCRIBE, _PUSH_BEGIN, _PUSH_DATA, _PUSH_COMMIT, _LIVE, _RECALL, _LIVE_FINISH = range(0x10, 0x17)
-_JOURNAL_NOTE, _JOURNAL_SEEN, _SET_KEY = 0x21, 0x24, 0x30
+_BASELINE, _JOURNAL_NOTE, _JOURNAL_SEEN, _SET_KEY = 0x17, 0x21, 0x24, 0x30
 _OK, _MEMORY, _DAMAGED, _VERSION, _LABEL = b"\x00", b"\x02", b"\x03", b"\x04", b"\x05"
 _UNKNOWN, _MALFORMED, _NO_MODEL, _NOT_BEGUN = b"\x10", b"\x11", b"\x12", b"\x13"
 _TOO_BIG, _FLASH, _SENSOR, _LOCKED = b"\x14", b"\x15", b"\x16", b"\x17"
@@ -185,6 +185,8 @@ class Agent:
             return self._recall(body)
         if kind == _LIVE_FINISH:
             return self._finish()
+        if kind == _BASELINE:
+            return self._live.begin_baseline() if self._live and self._hosted else _NOT_BEGUN
         if kind == _SET_KEY and self._radio:
             return self._set_key(body)
         return self._answer_for_journal(kind, body) if self._journal else _UNKNOWN
@@ -203,8 +205,10 @@ class Agent:
     def _answer_for_journal(self, kind: int, body: bytes) -> bytes:
         if kind == _JOURNAL_SEEN and not self._hosted:
             return _NOT_BEGUN
+        wearer = self._journal.wearer()
         status = self._journal.answer(self._state, kind, body)
-        if kind == _JOURNAL_NOTE and self._hosted:  # A host that was cut off left its settings.
+        # A host that was cut off left its settings, or the tracker must forget the last wearer.
+        if kind == _JOURNAL_NOTE and (self._hosted or wearer not in (0, self._journal.wearer())):
             self._hosted = None
             self._stop()
         return status

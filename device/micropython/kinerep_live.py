@@ -7,7 +7,7 @@ import _kinerep
 import kinerep
 
 _SAMPLE, _EVENT, _ALIVE = range(0x40, 0x43)
-_SENSOR_FAULT = b"\x16"
+_NOT_BEGUN, _SENSOR_FAULT = b"\x13", b"\x16"
 _RECALLED_EVENTS = 16
 _SENSOR_GONE_MS = 3000
 
@@ -49,6 +49,12 @@ class Live:
             self._report(_ALIVE, clock + (b"\x00" if working else _SENSOR_FAULT))
         return working
 
+    def begin_baseline(self) -> bytes:
+        """Returns a reply's status."""
+        return (
+            bytes([_kinerep.begin_baseline(self._tracker._state)]) if self._tracker else _NOT_BEGUN
+        )
+
     def finish(self) -> None:
         if self._tracker:
             _kinerep.finish(self._tracker._state)
@@ -74,9 +80,9 @@ class Live:
         while fields := _kinerep.next(self._tracker._state):
             body = struct.pack("<3I2H4BH", self.events, *fields)
             self._report(_EVENT, body)
-            if self._journal:
-                self._journal.add_last_event()
             event = self._tracker._event(fields)
+            if self._journal:
+                self._journal.add(event)
             if event.type != kinerep.WINDOW:
                 self.events += 1
                 self.recent.append(body)

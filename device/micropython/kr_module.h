@@ -18,6 +18,7 @@ extern mp_obj_t kr_scratch;
 /* Each function, and how many arguments it takes. */
 #define KR_FUNCTIONS(X)                                                                           \
     X(describe, 1) X(start, 3) X(prescribe, 2) X(push, 3) X(next, 1) X(finish, 1)                 \
+    X(set_mounting, 2) X(begin_baseline, 1) X(save_wearer, 2) X(restore_wearer, 2)                \
     X(responder_bytes, 0) X(responder_init, 1) X(responder_use, 2) X(respond, 4) X(report, 5)     \
     X(sensor_bytes, 0) X(sensor_start, 4) X(sensor_read, 3)                                       \
     X(journal_bytes, 0) X(journal_open, 4) X(journal_begin, 2) X(journal_step, 3)                 \

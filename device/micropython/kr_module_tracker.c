@@ -54,6 +54,33 @@ KR_FUNCTION(prescribe)
     return mp_obj_new_int(kr_prescribe(&kr_stream_of(args[0])->tracker, label));
 }
 
+/* (state, mounting) gives a kr_error. */
+KR_FUNCTION(set_mounting)
+{
+    const uint8_t mounting = (uint8_t)mp_obj_get_int(args[1]);
+    return mp_obj_new_int(kr_set_mounting(&kr_stream_of(args[0])->tracker, mounting));
+}
+
+/* (state) gives a kr_error. */
+KR_FUNCTION(begin_baseline)
+{
+    return mp_obj_new_int(kr_begin_baseline(&kr_stream_of(args[0])->tracker));
+}
+
+/* (state, a bytearray to fill) gives the bytes needed. */
+KR_FUNCTION(save_wearer)
+{
+    const mp_buffer_info_t into = kr_buffer(args[1], MP_BUFFER_WRITE);
+    return mp_obj_new_int(kr_save_wearer(&kr_stream_of(args[0])->tracker, into.buf, into.len));
+}
+
+/* (state, bytes) gives a kr_error. */
+KR_FUNCTION(restore_wearer)
+{
+    const mp_buffer_info_t saved = kr_buffer(args[1], MP_BUFFER_READ);
+    return mp_obj_new_int(kr_restore_wearer(&kr_stream_of(args[0])->tracker, saved.buf, saved.len));
+}
+
 /* (state, values, index of the first to take) gives the index of the first not taken; None unless
  * the values are an array of int16; -1 unless they are whole samples. */
 KR_FUNCTION(push)

@@ -33,6 +33,7 @@ class Kind(IntEnum):
     LIVE = 0x14
     RECALL = 0x15
     LIVE_FINISH = 0x16
+    BASELINE = 0x17
     JOURNAL_STATUS = 0x20
     JOURNAL_NOTE = 0x21
     JOURNAL_READ = 0x22

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from kinerep.errors import DeviceError
+from kinerep.errors import DeviceError, KinerepError
 from kinerep.link.channel import Channel
 from kinerep.link.frames import Frame, Kind, Status
 from kinerep.link.requests import RefusalError, ask, malformed, unpack
@@ -22,6 +22,7 @@ _EVENTS, _SAMPLES = 0, 1
 _SILENCE_S = 2.0  # A live device reports at least once a second.
 _FRUITLESS_STARTS = 3
 _RECALLED_EVENTS = 16
+_BASELINE_REPETITIONS = 5
 
 
 class Sample(NamedTuple):
@@ -133,7 +134,7 @@ class EventStream(_Session):
         self, channel: Channel, label: int, labels: Sequence[str], techniques: Sequence[str]
     ) -> None:
         self._labels, self._techniques = labels, techniques
-        self._expected = self._sets = 0
+        self._expected = self._sets = self._to_teach = 0
         self._has_journal = True
         super().__init__(channel, _EVENTS, label, 0, 0)
 
@@ -161,6 +162,19 @@ class EventStream(_Session):
             events += self.poll()
         return events + self._recall(total)
 
+    def begin_baseline(self) -> None:
+        """Have the next five repetitions taken as the wearer's own correct ones."""
+        try:
+            ask(self._channel, Kind.BASELINE)
+        except RefusalError as refusal:
+            if refusal.status != Status.LABEL:
+                raise
+            raise KinerepError(
+                f"{self._channel.port}: the device's model cannot take a baseline. Train one on "
+                "repetitions labelled with their technique, with this version of kinerep."
+            ) from refusal
+        self._to_teach = _BASELINE_REPETITIONS
+
     def acknowledge(self) -> None:
         """Tell the device that what has been given so far is logged, so that no sync repeats it."""
         if self._has_journal:
@@ -187,6 +201,7 @@ class EventStream(_Session):
         if kind >= len(EVENT_TYPES) or label >= len(self._labels):
             raise malformed(self._channel)
         self._sets += EVENT_TYPES[kind] == "set_start"
+        self._to_teach -= self._to_teach > 0 and technique < len(self._techniques)
         sureness, familiar, mounting = from_marks(int.from_bytes(marks[:2], "little"))
         return LiveEvent(
             EVENT_TYPES[kind],
@@ -205,3 +220,5 @@ class EventStream(_Session):
     def _restart(self) -> None:
         super()._restart()
         self._expected = self._sets = 0
+        if self._to_teach:
+            self.begin_baseline()

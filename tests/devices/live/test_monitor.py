@@ -8,6 +8,7 @@ from dataclasses import replace
 import pytest
 from click.testing import CliRunner
 
+from kinerep.cli.commands.monitor import _describe
 from kinerep.cli.main import program
 from kinerep.devices.live.log import read_log
 from kinerep.devices.live.monitor import monitor
@@ -51,6 +52,19 @@ def test_the_command_shows_and_logs_the_set_that_was_done(tmp_path):
     assert report["model_hash"] == f"{small_model(count=True).hash:08x}"
     assert sum(a["end"] - a["start"] for a in report["activities"]) >= SECONDS
     assert [session.to_json() for session in read_log(log)] == [report]
+
+
+def test_it_shows_only_what_the_board_is_sure_of():
+    rep = {"type": "repetition", "count": 2, "duration_s": 2, "range_deg": 80, "technique": "fast"}
+    shown = [
+        _describe({**rep, "technique_confidence": sureness, "familiar": familiar})
+        for sureness, familiar in ((0.6, True), (0.596, True), (1, False))
+    ]
+    assert ["fast" in line for line in shown] == [True, False, False]
+    end = {"type": "set_end", "exercise": "curl", "count": 6, "duration_s": 9, "familiar": False}
+    assert _describe({**end, "mounting": "-x,-y,z"}) == (
+        "unknown (nearest: curl): set of 6 in 9.0 s, with the sensor turned: -x,-y,z"
+    )
 
 
 def test_no_repetition_is_lost_to_damaged_bytes(tmp_path):

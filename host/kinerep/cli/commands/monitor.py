@@ -9,12 +9,17 @@ from kinerep.cli.output import json_option, print_json
 from kinerep.cli.stopping import stop_on_interrupt
 from kinerep.cli.targets import PORT_HELP, baud_option
 
+_ASK_FOR_BASELINE = "Now do five good repetitions of one exercise. Later ones are judged by them."
+
 
 @click.command("monitor")
 @click.option("--port", required=True, help=PORT_HELP)
 @click.option("--log", metavar="FILE", help="Append the events to this JSON Lines file.")
 @click.option("--subject", help="Who wears the board, for the log.")
 @click.option("--exercise", help="What they will do, so that it need not be recognised.")
+@click.option(
+    "--baseline", is_flag=True, help="Take the next five repetitions as their correct ones."
+)
 @click.option("--duration", type=float, metavar="S", help="Stop after this many seconds.")
 @baud_option
 @json_option
@@ -39,6 +44,8 @@ def command(port: str, baud: int, as_json: bool, **options: Any) -> None:
                     kept.append(parse_record(record))
                 if is_news:
                     click.echo(f"{record['time'][11:19]}  {_describe(record)}", err=as_json)
+                if record["type"] == "session_start" and options["baseline"]:
+                    click.echo(_ASK_FOR_BASELINE, err=as_json)
         finally:
             if as_json and kept:
                 print_json(assemble_session(kept).to_json())

@@ -26,6 +26,7 @@ def monitor(
     exercise: str | None = None,
     duration: float | None = None,
     stop: Event | None = None,
+    baseline: bool = False,
 ) -> Generator[Fields, None, None]:
     """Yield the records of docs/event-log.md until ``duration`` seconds pass or ``stop`` is set.
 
@@ -33,11 +34,14 @@ def monitor(
     Ctrl-C, still ends the open set and the session in the log. A link fault is logged, and then
     raised as DeviceError. ``exercise`` says what is being done, so that it need not be recognised.
     ``subject`` also becomes the board's wearer, and what is logged here is left out of `sync`.
+    With ``baseline``, the board takes the next five repetitions as the wearer's correct ones.
     """
     require_positive(duration=duration)
     if subject:
         device.hand_to(subject)
     stream = device.events(exercise=exercise)
+    if baseline:
+        stream.begin_baseline()
     timeline = Timeline()
     with nullcontext() if log is None else LogWriter(log) as writer:
 

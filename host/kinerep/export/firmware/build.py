@@ -20,7 +20,7 @@ from kinerep.toolchain import library_files
 logger = logging.getLogger(__name__)
 
 _BODY_BYTES = 512
-_PARTS = ("main", "live", "signal", "slots", "storage")
+_PARTS = ("main", "live", "remember", "signal", "slots", "storage")
 _PLACES = """#include "kr_array.h"
 const kr_place kr_places[] = {{{}}};
 const uint8_t kr_place_count = {};
