@@ -112,7 +112,7 @@ uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings, uint32_t 
     kr_responder_use(responder, model, responder->tracker, responder->memory, responder->words);
     live->settings = *settings;
     live->milliseconds = live->sample_ms = live->alive_ms = live->samples = live->events = 0;
-    const kr_place *places[KR_ARRAY_SENSORS];
+    const kr_place **places = live->places;
     const bool matched = tracking && model && match(model, places);
     const uint8_t count = matched ? model->sensors : kr_place_count ? kr_place_count : 1;
     for (uint8_t i = 0; !matched && i < count; i++)
@@ -141,10 +141,12 @@ uint32_t kr_live_step(kr_live *live, uint32_t now_ms)
     live->milliseconds = now_ms - live->began_ms;
     kr_signal_step(&live->signal, live->milliseconds);
 
-    const int16_t *sample_mg = live->array.sample_mg;
+    int16_t sample_mg[3 * KR_ARRAY_SENSORS];
     const kr_reading reading = kr_array_read(&live->array);
     const bool taken = reading == KR_READING_SAMPLE || reading == KR_READING_OVERRUN;
     if (taken) {
+        for (uint8_t i = 0; i < live->array.count; i++)
+            kr_turn_sample(live->places[i], live->array.sample_mg + 3 * i, sample_mg + 3 * i);
         if (live->settings.mode == KR_LIVE_SAMPLES) {
             live->samples += reading == KR_READING_OVERRUN && live->samples > 0;
             report_sample(live, sample_mg);

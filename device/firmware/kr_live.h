@@ -27,6 +27,7 @@ typedef struct {
     kr_journal *journal;     /* May be NULL. */
     kr_signal signal;
     kr_array array;
+    const kr_place *places[KR_ARRAY_SENSORS]; /* Of its sensors. */
     kr_live_settings settings;
     uint32_t period_us;
     uint32_t began_ms;     /* By the board's clock, */
@@ -59,5 +60,8 @@ void kr_live_stop(kr_live *live);
 
 /* Puts a recent event in the reply, and returns its status. */
 uint8_t kr_live_recall(kr_live *live, uint32_t number);
+
+/* Generated with the firmware: a sensor's reading in the model's axes, less its offset. */
+void kr_turn_sample(const kr_place *place, const int16_t *read_mg, int16_t *sample_mg);
 
 #endif

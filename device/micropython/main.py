@@ -8,6 +8,18 @@ import kinerep
 
 MODEL = "model.table"
 RATE_HZ = 50  # The accelerometer runs at its lowest rate of at least this.
+# For each of the model's axes: the sensor's, its offset in milli-g, and the sign. Empty if alike.
+AXES = ()
+
+
+class Accelerometer(kinerep.Accelerometer):
+    def read(self) -> object:
+        sample = super().read()
+        if sample and AXES:
+            turned = [sign * (sample[axis] - offset) for axis, offset, sign in AXES]
+            for axis in range(3):
+                sample[axis] = max(-32768, min(turned[axis], 32767))
+        return sample
 
 
 def find_accelerometer() -> "kinerep.Accelerometer | None":
@@ -17,7 +29,7 @@ def find_accelerometer() -> "kinerep.Accelerometer | None":
             from machine import I2C
 
             # For other pins: I2C(0, scl=Pin(5), sda=Pin(4))
-            return kinerep.Accelerometer(I2C(bus), RATE_HZ)
+            return Accelerometer(I2C(bus), RATE_HZ)
         except (ImportError, OSError, TypeError, ValueError):
             pass
     print("kinerep: no accelerometer on the default I2C pins; set yours in main.py")

@@ -24,6 +24,14 @@ cc_option = click.option(
 baud_option = click.option(
     "--baud", type=int, default=115200, show_default=True, help="The speed of --port."
 )
+axes_option = click.option(
+    "--axes",
+    metavar="X,Y,Z",
+    help="The model's axes in terms of the sensor's, as in --axes=-y,x,z.",
+)
+offset_option = click.option(
+    "--offset", metavar="X,Y,Z", help="The offset of the device's sensor in g, to subtract."
+)
 
 _emulated = click.option("--board", metavar="BOARD", help=f"Emulate this board. {_BOARD_HELP}")
 _port = click.option("--port", metavar="PORT", help=f"Use a real device. {PORT_HELP}")

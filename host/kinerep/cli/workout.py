@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from kinerep.cli.output import figure, print_table
+from kinerep.model.events import SURE, mounting_name
 
 if TYPE_CHECKING:
     from kinerep.runtime.running import ExerciseSet, Result
@@ -23,7 +24,7 @@ def print_workout(result: Result) -> None:
         return
     judged = any(rep.technique for each in result.sets for rep in each.reps)
     headings = ["exercise", *["technique"] * judged, "start", "time", "reps", "tempo", "range"]
-    rows = [[s.exercise, *[_verdicts(s)] * judged, *_measures(s)] for s in result.sets]
+    rows = [[_name(s), *[_verdicts(s)] * judged, *_measures(s)] for s in result.sets]
     print_table(headings, rows, left=1 + judged)
     reps = sum(each.count for each in result.sets)
     seconds = sum(each.end - each.start for each in result.sets)
@@ -31,6 +32,8 @@ def print_workout(result: Result) -> None:
         f"\n{_many(len(result.sets), 'set')}, {_many(reps, 'repetition')}, "
         f"{_clock(seconds)} in sets."
     )
+    if worn := sorted({each.mounting for each in result.sets} - {mounting_name(0)}):
+        click.echo(f"The sensor was worn another way than in training: {' and '.join(worn)}.")
 
 
 def print_workout_scores(scores: dict[str, Any]) -> None:
@@ -54,6 +57,8 @@ def print_workout_scores(scores: dict[str, Any]) -> None:
             f"  Always saying {usual}: within one {figure(counting['always_usual_within_one'])}."
             + ("" if others is None else f" Sets of another count: within one {figure(others)}.")
         )
+    if "familiarity" in scores:  # A model of version 1 was not scored so.
+        _print_conditions(scores)
     click.echo()
     print_table(
         ["exercise", "sets", "found", "invented", "named right", "within one", "mean error"],
@@ -103,6 +108,27 @@ def _exercise_row(name: str, sets: dict[str, Any], counting: dict[str, Any] | No
     ]
 
 
+def _name(found: ExerciseSet) -> str:
+    return found.exercise if found.familiar else f"unknown (nearest: {found.exercise})"
+
+
+def _print_conditions(scores: dict[str, Any]) -> None:
+    sets = scores["sets"]
+    known, unknown = (scores["familiarity"][kind] for kind in ("known", "unknown"))
+    ways = "; ".join(f"{way} {figure(right)}" for way, right in scores.get("mountings", {}).items())
+    click.echo(f"Found, named and counted within one: {figure(sets['right'])}.")
+    if ways:
+        click.echo(f"  With the sensor worn other ways: {ways}.")
+    others = "not measured, since the data has none"
+    if unknown["sets"]:
+        others = f"{figure(unknown['marked'])} of {unknown['sets']}"
+    click.echo(
+        f"Marked as unfamiliar: {figure(known['marked'])} of the sets of known exercises. "
+        f"Of other exercises: {others}.\n"
+        f"Invented: {sets['invented_per_hour'] or 0:.1f} sets an hour."
+    )
+
+
 def _measures(found: ExerciseSet) -> list[object]:
     times = [_clock(found.start), _clock(found.end - found.start)]
     if not found.reps:
@@ -118,7 +144,11 @@ def _measures(found: ExerciseSet) -> list[object]:
 
 
 def _verdicts(found: ExerciseSet) -> str:
-    tally = Counter(rep.technique for rep in found.reps if rep.technique)
+    tally = Counter(
+        rep.technique if rep.technique_confidence >= SURE else "unsure"
+        for rep in found.reps
+        if rep.technique
+    )
     return ", ".join(f"{count} {name}" for name, count in tally.most_common())
 
 

@@ -3,11 +3,14 @@
 from kinerep.export.header import model_header
 from kinerep.export.project import HOME_SOURCES
 from kinerep.export.templating import render
+from kinerep.model.axes import SensorAxes
 from kinerep.model.model import Model
 from kinerep.toolchain import library_files, source_folder
 
 
-def files(model: Model, name: str, form: str, input_rate: float) -> dict[str, bytes | str]:
+def files(
+    model: Model, name: str, form: str, input_rate: float, axes: SensorAxes
+) -> dict[str, bytes | str]:
     library = library_files()
     sources = [file for file in library if file.endswith(".c")]
     values = {"model": model, "name": name, "NAME": name.upper(), "rate": input_rate}
@@ -16,7 +19,7 @@ def files(model: Model, name: str, form: str, input_rate: float) -> dict[str, by
     home = {path.name: path.read_bytes() for path in paths}
     return {
         **library,
-        f"{name}.h": model_header(model, name=name, form=form, input_rate=input_rate),
+        f"{name}.h": model_header(model, name=name, form=form, input_rate=input_rate, axes=axes),
         "CMakeLists.txt": render("CMakeLists.txt.jinja", sources=sources, home=home, **values),
         "example.c": render("example.c.jinja", **values),
         **{f"parity/{path.name}": path.read_bytes() for path in responder},

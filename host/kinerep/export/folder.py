@@ -10,12 +10,13 @@ from typing import Any
 from kinerep.atomic import write_atomically
 from kinerep.errors import KinerepError
 from kinerep.export.header import check_name
+from kinerep.model.axes import SensorAxes
 from kinerep.model.model import Model
 from kinerep.model.ticks import TICK_HZ, millihertz
 
 _log = logging.getLogger(__name__)
 
-# Each is a module here. All but `web` have `files(model, name, form, input_rate)`.
+# Each is a module here. All but `web` have `files(model, name, form, input_rate, axes)`.
 FORMATS = ("c", "arduino", "zephyr", "micropython", "web")
 _SENSOR_RATES = (5, 10, 12.5, 20, 25, 26, 30, 50, 51.2, 52, 60, 100, 102.4, 104, 200, 208, 400)
 
@@ -40,22 +41,26 @@ def export(
     form: str | None,
     name: str,
     input_rate: float | None,
+    axes: str | None = None,
+    offset: str | Sequence[float] | None = None,
     prescription: Sequence[Mapping[str, Any]] = (),
 ) -> Path:
     """Only ``web`` can do without a model, and only it shows a prescription."""
     if format not in FORMATS:
         raise KinerepError(f"There is no format {format!r}. Choose from {', '.join(FORMATS)}.")
     check_name(name)
+    sensor = SensorAxes.parse(axes, offset, len(model.sensors) if model else 1)
+    phone = {"axes": str(sensor), "offset_mg": sensor.offset_mg or (0, 0, 0)}
     writer = import_module(f"kinerep.export.{format}")
     if model is None:
-        files = writer.files(None)
+        files = writer.files(None, **phone)
     else:
         rate = millihertz(usual_rate(model) if input_rate is None else input_rate) / 1000
         if format == "web":
-            files = writer.files(model, form, rate, prescription)
+            files = writer.files(model, form, rate, prescription, **phone)
         else:
             _warn_of_budget(model, rate)
-            files = writer.files(model, name, model.resolve_form(form), rate)
+            files = writer.files(model, name, model.resolve_form(form), rate, sensor)
     _spare_other_files(Path(folder), files)
     for path, content in files.items():
         write_atomically(Path(folder, path), content)

@@ -5,6 +5,7 @@ import re
 from kinerep.errors import KinerepError
 from kinerep.export.templating import render
 from kinerep.model.arithmetic import log
+from kinerep.model.axes import AS_TRAINED, SensorAxes
 from kinerep.model.counter import Counter
 from kinerep.model.events import NONE
 from kinerep.model.features import families_in, linked
@@ -35,7 +36,12 @@ def check_name(name: str) -> None:
 
 
 def model_header(
-    model: Model, *, name: str = "model", form: str | None = None, input_rate: float = 20.0
+    model: Model,
+    *,
+    name: str = "model",
+    form: str | None = None,
+    input_rate: float = 20.0,
+    axes: SensorAxes = AS_TRAINED,
 ) -> str:
     check_name(name)
     form = model.resolve_form(form)
@@ -83,6 +89,7 @@ def model_header(
         NAME=upper,
         form=form,
         rate=millihertz(input_rate),
+        axes=axes,
         labels=labels,
         techniques=[f"{upper}_TECHNIQUE_{word}" for word in identifiers(model.techniques)],
         features=features,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import jinja2
 
 from kinerep.export.header import model_header
+from kinerep.model.axes import SensorAxes
 from kinerep.model.ticks import millihertz
 from kinerep.toolchain import library_files, source_folder
 
@@ -18,7 +19,13 @@ DEVICE_SOURCES = ["kr_responder.[ch]", *HOME_SOURCES]
 
 
 def project_files(
-    templates: str, device_sources: list[str], model: Model, name: str, form: str, input_rate: float
+    templates: str,
+    device_sources: list[str],
+    model: Model,
+    name: str,
+    form: str,
+    input_rate: float,
+    axes: SensorAxes,
 ) -> dict[str, bytes | str]:
     """``device/<templates>`` filled in; and in ``src``, the library, the model and those files of
     ``device`` that the patterns match."""
@@ -27,7 +34,9 @@ def project_files(
         **library_files(),
         **{p.name: p.read_bytes() for glob in device_sources for p in sorted(device.glob(glob))},
     }
-    sources[f"{name}.h"] = model_header(model, name=name, form=form, input_rate=input_rate)
+    sources[f"{name}.h"] = model_header(
+        model, name=name, form=form, input_rate=input_rate, axes=axes
+    )
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(device / templates),
         undefined=jinja2.StrictUndefined,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -90,14 +91,27 @@ class Model(Contents):
         form: str | None = None,
         name: str = "exercises",
         input_rate: float | None = None,
+        axes: str | None = None,
+        offset: str | Sequence[float] | None = None,
     ) -> Path:
         """Write a self-contained folder for a firmware project.
 
         ``format`` is ``c``, ``arduino``, ``zephyr``, ``micropython`` or ``web``; ``name`` prefixes
         C names; ``input_rate`` is the device's rate in Hz, by default that of the training data.
+        ``axes``, such as ``-y,x,z``, is the model's axes in terms of the device's sensor's, and
+        ``offset`` is what that sensor reads too much on each of its own, in g.
         """
         export = _attached("export")
-        return export(self, folder, format=format, form=form, name=name, input_rate=input_rate)
+        return export(
+            self,
+            folder,
+            format=format,
+            form=form,
+            name=name,
+            input_rate=input_rate,
+            axes=axes,
+            offset=offset,
+        )
 
     def describe(self) -> dict[str, Any]:
         """What `kinerep inspect --json` prints."""

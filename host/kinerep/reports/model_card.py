@@ -47,6 +47,8 @@ def write_model_card(model: Model, path: str | os.PathLike[str]) -> None:
         sections += [Section("Recognition", _recognition(scores)), *_people(scores["subjects"])]
     if workouts := scores.get("workouts"):
         sections.append(Section("Sets and counting", _counting(workouts)))
+        if "familiarity" in workouts:  # A model of version 1 was not scored so.
+            sections.append(Section("Outside the clinic", _conditions(workouts)))
         if workouts["technique"]:
             sections.append(Section("Technique", _technique(workouts["technique"])))
     sections.append(Section("Limits", [Bullets(_limits(model))]))
@@ -119,6 +121,29 @@ def _counting(workouts: Scores) -> list[Block]:
     return [_table("Sets of", rows, columns, note)]
 
 
+def _conditions(workouts: Scores) -> list[Block]:
+    sets, marked = workouts["sets"], workouts["familiarity"]
+    unknown = marked["unknown"]["marked"]
+    rows = [
+        ["Sets right, worn as recorded", cell(sets["right"])],
+        *(
+            [f"Sets right, with the axes {way}", cell(right)]
+            for way, right in workouts["mountings"].items()
+        ),
+        ["Sets of known exercises marked as unfamiliar", cell(marked["known"]["marked"])],
+        [
+            "Sets of other exercises marked as unfamiliar",
+            "not measured" if unknown is None else cell(unknown),
+        ],
+        ["Sets invented in an hour of these recordings", f"{sets['invented_per_hour'] or 0:.1f}"],
+    ]
+    note = (
+        "A set is right if it is found, named, and counted within one. To measure other "
+        "exercises or daily life, run kinerep evaluate on recordings of them."
+    )
+    return [Table(["Condition", "Result"], rows, caption=note)]
+
+
 def _technique(technique: Scores) -> list[Block]:
     return [
         Note(
@@ -154,10 +179,17 @@ def _limits(model: Model) -> list[str]:
     people = len(model.settings.get("subjects", ()))
     classes = model.evaluation.get("classes", {})
     weak = [name for name, c in classes.items() if c["f1"] is not None and c["f1"] < _WEAK_F1]
+    counter = model.counter
+    way_round = (
+        "as in training, any way round"
+        if counter and counter.finds_mounting
+        else "and the same way round as in training"
+    )
+    marking = ", and is only sometimes marked as unfamiliar" if counter and counter.terms else ""
     limits = [
-        "Sensors must be worn in the same places and the same way round as in training, and read "
-        f"up to {model.peak_g:.1f} g without clipping.",
-        "A movement that it was not trained on gets the nearest of its classes.",
+        f"Sensors must be worn in the same places {way_round}, "
+        f"and read up to {model.peak_g:.1f} g without clipping.",
+        f"A movement that it was not trained on gets the nearest of its classes{marking}.",
     ]
     if model.other is None:
         limits.append("It has no class for rest, so it names a class whatever the wearer does.")

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from kinerep.data.recording import Recording
 from kinerep.data.recordings.read import load_recording
 from kinerep.errors import DeviceError, KinerepError
+from kinerep.model.axes import SensorAxes
 from kinerep.model.counter import BASELINE_REPETITIONS
 from kinerep.model.events import NONE, REPETITION, SET_END, SET_START, WINDOW, mounting_name
 from kinerep.model.model import Model
@@ -120,6 +121,17 @@ def trace_segments(
     ]
 
 
+def find_sets(model: Model, recording: Recording) -> list[ExerciseSet]:
+    """As `run` gives them, without the cost of its windows."""
+    return [
+        each
+        for offset_s, trace in trace_segments(model, recording, partial(native.trace, model))
+        for each in Result.from_events(
+            model, trace.events[trace.events["type"] != WINDOW], offset_s
+        ).sets
+    ]
+
+
 class Device(Protocol):
     """What `run` needs of a board that `connect` has opened."""
 
@@ -137,26 +149,31 @@ def run(
     exercise: str | None = None,
     device: Device | None = None,
     baseline: Any = None,
+    axes: str | None = None,
 ) -> Result:
     """Run the device's C on a Recording, or on anything that `load_recording` takes.
 
     ``exercise`` names what is being done, when that is known. With a ``device`` that holds the
     model, the samples are sent there instead of being run on this computer. ``baseline`` is a
     recording whose first five repetitions are the wearer's own correct ones, to judge against.
+    ``axes``, such as ``-y,x,z``, is the model's axes in terms of the recordings'.
     """
     prescribed_label(model, exercise)
     tracer: Callable[..., Trace] = partial(native.trace, model)
+    sensor = SensorAxes.parse(axes)
     if baseline is not None:
         if device is not None:
             raise KinerepError(
                 "A baseline recording is run on this computer. Leave out the board or port."
             )
-        tracer = partial(tracer, wearer=_wearer_from(model, load_recording(baseline), exercise))
+        tracer = partial(
+            tracer, wearer=_wearer_from(model, sensor.turned(load_recording(baseline)), exercise)
+        )
     if device is not None:
         if cause := device.wrong_model(model):
             raise DeviceError(cause)
         tracer = device.trace
-    loaded = load_recording(recording)
+    loaded = sensor.turned(load_recording(recording))
     traces = trace_segments(model, loaded, partial(tracer, exercise=exercise))
     result = Result.from_traces(model, traces)
     if not result.windows:

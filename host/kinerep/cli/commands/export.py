@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from kinerep.cli.output import json_option, print_json
-from kinerep.cli.targets import form_option
+from kinerep.cli.targets import axes_option, form_option, offset_option
 
 if TYPE_CHECKING:
     from kinerep.model.model import Model
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     metavar="HZ",
     help="The rate at which the device samples.  [default: the training data's]",
 )
+@axes_option
+@offset_option
 @click.option("--prescription", metavar="FILE", help="The plan that a web page shows its patient.")
 @json_option
 def command(

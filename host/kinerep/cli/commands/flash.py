@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from kinerep.cli.output import EXIT_CHECK_FAILED, json_option, print_json
-from kinerep.cli.targets import cc_option, form_option
+from kinerep.cli.targets import axes_option, cc_option, form_option, offset_option
 
 
 @click.command("flash")
@@ -23,6 +23,8 @@ from kinerep.cli.targets import cc_option, form_option
 )
 @form_option
 @cc_option
+@axes_option
+@offset_option
 @click.option("--verify/--no-verify", default=True, help="Ask the new firmware for its model.")
 @json_option
 def command(model: str, board: str, as_json: bool, **options: Any) -> None:

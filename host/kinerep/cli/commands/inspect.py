@@ -20,6 +20,7 @@ _SUBJECTS_IN_A_TABLE = 10
 @click.argument("path")
 @reading_options
 @click.option("--plot", metavar="FILE", help="Draw the samples and labels: .png, .svg or .pdf.")
+@click.option("--model", metavar="MODEL", help="Say whether a recording's axes fit this model.")
 @json_option
 def command(
     path: str,
@@ -28,6 +29,7 @@ def command(
     columns: str | None,
     offset: str | None,
     plot: str | None,
+    model: str | None,
     as_json: bool,
 ) -> None:
     """Show how a recording, dataset or model is read.
@@ -36,8 +38,8 @@ def command(
     overlapping spans, recordings filed twice and sensors mounted differently.
     """
     if _is_model(path):
-        if plot:
-            raise click.UsageError("--plot draws a recording or a dataset, not a model.")
+        if plot or model:
+            raise click.UsageError("--plot and --model take a recording or a dataset, not a model.")
         _show_model(path, as_json)
         return
 
@@ -52,19 +54,39 @@ def command(
     entries = health.dataset.entries if health else (inspect_recording(path, options),)
     if plot:
         _plot(entries, plot)
+    fit, advice = _axes_of(entries, model) if model else ({}, "")
     if as_json:
         recording = (
             lone_recording(path, health.dataset, options) if health else entries[0].recording
         )
         print_json(
-            (recording.describe() if recording else {}) | (health.to_json() if health else {})
+            (recording.describe() if recording else {}) | (health.to_json() if health else {}) | fit
         )
     elif health:
         _print_dataset(health)
     else:
         _print_recording(entries[0])
+    if advice and not as_json:
+        click.echo(f"\n{advice}")
     for warning in health.brief_warnings if health else entries[0].recording.warnings:
         _log.warning("%s", warning)
+
+
+def _axes_of(entries: "tuple[Entry, ...]", model: str) -> tuple[dict[str, object], str]:
+    """For JSON, and in words. Of a dataset, the longest recording is looked at."""
+    from kinerep.model.file import load_model
+    from kinerep.training.suggest_axes import suggest_axes
+
+    recording = max((entry.recording for entry in entries), key=lambda each: each.duration_s)
+    found = suggest_axes(load_model(model), recording)
+    advice = "Its axes point as they did in the model's training data, as far as it shows."
+    if found.axes:
+        advice = f"It looks turned. Give --axes={found.axes} to run, export, build or flash."
+        if found.others:
+            advice += f" These fit about as well: {'  '.join(found.others)}."
+        if found.automatic:
+            advice += " The tracker also works this one out by itself, a little later."
+    return {"axes": found.axes}, advice
 
 
 def _is_model(path: str) -> bool:

@@ -5,7 +5,7 @@ import click
 
 from kinerep.cli.output import json_option, print_json, print_table
 from kinerep.cli.reading import reading_options
-from kinerep.cli.targets import device_options
+from kinerep.cli.targets import axes_option, device_options
 
 
 @click.command("run")
@@ -14,6 +14,7 @@ from kinerep.cli.targets import device_options
 @click.option("--exercise", metavar="NAME", help="What is being done, when that is known.")
 @click.option("--baseline", metavar="RECORDING", help="Judge against its first five repetitions.")
 @click.option("--plot", metavar="FILE", help="Draw the signal with its sets and repetitions.")
+@axes_option
 @device_options
 @reading_options
 @json_option
@@ -22,6 +23,7 @@ def command(
     recording: str,
     exercise: str | None,
     baseline: str | None,
+    axes: str | None,
     plot: str | None,
     as_json: bool,
     **options: Any,
@@ -40,9 +42,9 @@ def command(
         from kinerep.devices.target import open_device
 
         with open_device(loaded, **options) as device:
-            result = run(loaded, signal, exercise=exercise, baseline=good, device=device)
+            result = run(loaded, signal, exercise=exercise, baseline=good, axes=axes, device=device)
     else:
-        result = run(loaded, signal, exercise=exercise, baseline=good)
+        result = run(loaded, signal, exercise=exercise, baseline=good, axes=axes)
     if plot:
         from kinerep.reports.workout_plot import plot_workout
 

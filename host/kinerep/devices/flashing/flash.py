@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -18,6 +18,7 @@ from kinerep.devices.flashing.verify import ask_firmware, find_port
 from kinerep.errors import KinerepError
 from kinerep.export.firmware.boards import MICROPYTHON, Board, BoardLike, load_board
 from kinerep.export.firmware.build import Firmware, build
+from kinerep.model.axes import SensorAxes
 
 if TYPE_CHECKING:
     from kinerep.model.model import Model
@@ -51,18 +52,22 @@ def flash(
     form: str | None = None,
     cc: str | None = None,
     verify: bool = True,
+    axes: str | None = None,
+    offset: str | Sequence[float] | None = None,
 ) -> Flashed:
     """Replace the firmware of ``board`` (a name or a folder) with one that runs ``model``.
 
     ``method`` is one that the board's board.toml lists, by default the first. ``drive`` and
     ``probe`` choose between several attached boards. ``port`` is where the new firmware is asked
-    for its model's hash; boards with their own USB serial port need not be given one.
+    for its model's hash; boards with their own USB serial port need not be given one. ``axes`` and
+    ``offset`` are as in `build`.
     """
+    sensor = SensorAxes.parse(axes, offset)
     if board == MICROPYTHON["name"]:
         name, method = str(board), method or "mpremote"
         if method != "mpremote" or drive or probe or not port:
             raise KinerepError("MicroPython is flashed by mpremote alone, and needs --port.")
-        flash_micropython(model, port)
+        flash_micropython(model, port, sensor)
     else:
         target = load_board(board)
         name = target.name
@@ -71,7 +76,7 @@ def flash(
         if verify and not port:
             port = find_port(settings.usb)
         with tempfile.TemporaryDirectory(prefix="kinerep-") as folder:
-            firmware = build(model, target, folder, form=form, cc=cc)
+            firmware = build(model, target, folder, form=form, cc=cc, axes=axes, offset=offset)
             logger.info("Flashing %s by %s.", name, method)
             write(firmware)
 

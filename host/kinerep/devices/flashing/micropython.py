@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from kinerep.devices.flashing.programs import run_program
 from kinerep.errors import DeviceError, KinerepError
 from kinerep.export.mpy.board import architecture_of, board_files
+from kinerep.model.axes import AS_TRAINED, SensorAxes
 
 if TYPE_CHECKING:
     from kinerep.model.model import Model
@@ -42,14 +43,15 @@ if "main.py" in names:
 logger = logging.getLogger(__name__)
 
 
-def flash_micropython(model: Model, port: str) -> None:
-    """A main.py that already serves model.table is kept, with whatever was changed in it."""
+def flash_micropython(model: Model, port: str, axes: SensorAxes = AS_TRAINED) -> None:
+    """A main.py that already serves model.table is kept, with whatever was changed in it, unless it
+    must be given new ``axes``."""
     advice = f"Check that {port} is a board that runs MicroPython, and that nothing has it open."
     connect = ["connect", f"port:{port}"]
     survey = run_program("mpremote", [*connect, "exec", _SURVEY], advice, timeout_s=_ANSWER_S)
     if not (found := re.search(r"found (\d+) (True|False) (True|False)", survey)):
         raise DeviceError(f"{port}: the board answered {survey[-200:]!r}. {advice}")
-    built_in, keeps_main = found[2] == "True", found[3] == "True"
+    built_in, keeps_main = found[2] == "True", found[3] == "True" and not axes
     architecture = None if built_in else architecture_of(int(found[1]))
     if not built_in and architecture is None:
         raise KinerepError(
@@ -58,7 +60,7 @@ def flash_micropython(model: Model, port: str) -> None:
             "`kinerep export --format micropython` writes."
         )
 
-    files = board_files(model, architecture)
+    files = board_files(model, architecture, axes=axes)
     main = files.pop("main.py")
     if not keeps_main:
         files["main.py"] = main  # Last, so that a cut cable never leaves it without the others.

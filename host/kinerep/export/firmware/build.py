@@ -4,7 +4,8 @@ import io
 import logging
 import os
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from intelhex import IntelHex
@@ -14,6 +15,7 @@ from kinerep.errors import KinerepError
 from kinerep.export.firmware.boards import Board, BoardLike, load_board
 from kinerep.export.firmware.image import Image, compile_image, device_files
 from kinerep.export.header import model_header
+from kinerep.model.axes import AS_TRAINED, SensorAxes
 from kinerep.model.model import Model
 from kinerep.toolchain import library_files
 
@@ -24,6 +26,13 @@ _PARTS = ("main", "live", "remember", "signal", "slots", "storage")
 _PLACES = """#include "kr_array.h"
 const kr_place kr_places[] = {{{}}};
 const uint8_t kr_place_count = {};
+"""
+_TURNING = """#include "kr_live.h"
+#include "kr_math.h"
+void kr_turn_sample(const kr_place *place, const int16_t *read_mg, int16_t *sample_mg)
+{{
+{}
+}}
 """
 _BUILT_IN = """#include "{}"
 const kr_model *const kr_built_in_model = {};
@@ -47,10 +56,16 @@ def build(
     *,
     form: str | None = None,
     cc: str | None = None,
+    axes: str | None = None,
+    offset: str | Sequence[float] | None = None,
 ) -> Firmware:
-    """Write firmware.elf, .hex and .bin. With no model, the board can record and be pushed to."""
+    """Write firmware.elf, .hex and .bin. With no model, the board can record and be pushed to.
+
+    ``axes`` and ``offset`` are as in `Model.export`. They belong to the board, so they also hold
+    for what it records and for models that are pushed later.
+    """
     board = load_board(board)
-    image = firmware_image(model, board, form=form, cc=cc)
+    image = firmware_image(model, board, form=form, cc=cc, axes=SensorAxes.parse(axes, offset))
     records, text = IntelHex(), io.StringIO()
     records.frombytes(image.flash, board.flash.origin)
     records.write_hex_file(text)
@@ -64,7 +79,12 @@ def build(
 
 
 def firmware_image(
-    model: Model | None, board: Board, *, form: str | None = None, cc: str | None = None
+    model: Model | None,
+    board: Board,
+    *,
+    form: str | None = None,
+    cc: str | None = None,
+    axes: SensorAxes = AS_TRAINED,
 ) -> Image:
     files: dict[str, bytes | str] = {
         **library_files(),
@@ -72,6 +92,7 @@ def firmware_image(
         **device_files("firmware/*.h", *(f"firmware/kr_{part}.c" for part in _PARTS)),
         **board_files(board),
         "kr_places.c": _places(board),
+        "kr_axes.c": _turning(board, axes),
         "built_in.c": _BUILT_IN.format("kinerep.h", "NULL", False),
     }
     if model is not None:
@@ -93,6 +114,25 @@ def firmware_image(
             *(len(image.flash), room, board.name),
         )
     return image
+
+
+def _turning(board: Board, axes: SensorAxes) -> str:
+    """The C of kr_turn_sample. Offsets are in the order of the board's sensors."""
+    count = max(len(board.sensors), 1)
+    if len(axes.offset_mg) not in (0, 3 * count):
+        raise KinerepError(
+            f"--offset has {len(axes.offset_mg)} numbers. Give three for each of the "
+            f"{board.name}'s sensors, {3 * count} in all."
+        )
+    lines = []
+    for index in range(count):
+        own = replace(axes, offset_mg=axes.offset_mg[3 * index : 3 * index + 3])
+        lines += [
+            f"if (place == kr_places + {index}) {{",
+            *own.to_c(1, "read_mg", "sample_mg"),
+            "}",
+        ]
+    return _TURNING.format("\n".join(lines))
 
 
 def _places(board: Board) -> str:

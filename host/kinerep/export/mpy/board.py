@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from kinerep.export.mpy import container as mpy
 from kinerep.export.mpy import module
+from kinerep.model.axes import AS_TRAINED, SensorAxes
 from kinerep.toolchain import source_folder
 
 if TYPE_CHECKING:
@@ -19,11 +20,18 @@ _SCRIPTS = (
 
 
 def board_files(
-    model: Model, architecture: str | None, *, name: str = "model", input_rate: float = 50.0
+    model: Model,
+    architecture: str | None,
+    *,
+    name: str = "model",
+    input_rate: float = 50.0,
+    axes: SensorAxes = AS_TRAINED,
 ) -> dict[str, bytes]:
     """By name on the board. ``architecture`` is None if the firmware has the user C module."""
     files = {script: read_script(script) for script in _SCRIPTS}
     main = files["main.py"].decode().replace("model.table", f"{name}.table")
+    if axes:
+        main = main.replace("AXES = ()", f"AXES = {tuple(axes.terms(1))}")
     files["main.py"] = main.replace("RATE_HZ = 50", f"RATE_HZ = {input_rate:g}").encode()
     files[f"{name}.table"] = model.table()
     if architecture is not None:

@@ -118,7 +118,11 @@ def _before_and_after(
 
 def _figures(folds: Sequence[tuple[Model, Dataset]]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The person's figures, and the scores of windows as `evaluate` gives them."""
-    tried = [(e, replace(try_on(m, e), sets=None)) for m, half in folds for e in half.entries]
+    tried = [
+        (e, replace(try_on(m, e, remount=False), sets=None))
+        for m, half in folds
+        for e in half.entries
+    ]
     scores = score(tried) if any(outcome.windows[:, 3].any() for _, outcome in tried) else {}
     tallies: dict[tuple[int, str], Tally[str]] = {}
     for model, half in folds:

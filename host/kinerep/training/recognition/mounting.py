@@ -5,7 +5,6 @@ Recordings of people who wore the sensor differently are first turned to agree w
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +13,11 @@ from scipy.optimize import minimize
 from kinerep.data.datasets.dataset import OTHER, Dataset, Entry
 from kinerep.data.datasets.sets import labelled_sets
 from kinerep.model.counter import FIXED
-from kinerep.model.events import SET_END, mounting_name
+from kinerep.model.events import mounting_name
 from kinerep.model.features import EVERY_FAMILY, columns_of, mask_of
 from kinerep.model.mirroring import MOUNTINGS, flipped, signs_of
 from kinerep.model.model import Model
-from kinerep.runtime import native
-from kinerep.runtime.running import Result, trace_segments
+from kinerep.runtime.running import find_sets
 from kinerep.training.recognition.examples import Examples
 from kinerep.training.scoring.workouts import match
 
@@ -107,12 +105,7 @@ def as_worn_in_training(model: Model, dataset: Dataset) -> Dataset:
 def _sets_of(model: Model, entry: Entry) -> list[tuple[str, str]]:
     """The true exercise of each labelled set that the model finds, and the mounting found."""
     true = labelled_sets(entry)
-    traces = trace_segments(model, entry.recording, partial(native.trace, model))
-    found = [
-        each
-        for at, t in traces
-        for each in Result.from_events(model, t.events[t.events["type"] == SET_END], at).sets
-    ]
+    found = find_sets(model, entry.recording)
     return [
         (true[own].exercise, found[index].mounting) for own, index in match(true, found).items()
     ]

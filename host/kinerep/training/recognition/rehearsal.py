@@ -5,10 +5,11 @@ data is not at hand. Each label is a few Gaussian clusters that share one correl
 """
 
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import logsumexp
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
@@ -18,6 +19,7 @@ from kinerep.training.recognition.fitting import thinned
 _ROWS = 12_000
 _MOST_CLUSTERS = 4
 _LEAST_CLUSTER_ROWS = 50
+_RIDGE, _FREEDOM = 0.1, 10
 _ONE = 1000  # The unit of the stored correlations.
 
 
@@ -44,10 +46,18 @@ def summarise_rows(rows: NDArray[np.int16], label: NDArray[np.int64], seed: int)
     return {"clusters": clusters, "correlation": _whole(lower * _ONE)}
 
 
-def draw_rows(
-    summary: dict[str, Any], features: int, labels: int, total: int, rng: np.random.Generator
-) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
-    """About ``total`` rows and their labels, in the proportions of the training data."""
+class _Clusters(NamedTuple):
+    """``values`` and ``vectors`` are the eigenvalues and eigenvectors of the correlation."""
+
+    label: NDArray[np.int32]
+    size: NDArray[np.int32]
+    mean: NDArray[np.int32]
+    spread: NDArray[np.int32]
+    values: NDArray[np.float64]
+    vectors: NDArray[np.float64]
+
+
+def _clusters(summary: dict[str, Any], features: int, labels: int) -> _Clusters:
     try:
         label, size, mean, spread = (
             np.array([cluster[key] for cluster in summary["clusters"]], np.int32)
@@ -55,18 +65,39 @@ def draw_rows(
         )
         correlation = np.zeros((features, features))
         correlation[np.tril_indices(features)] = np.array(summary["correlation"], np.int32) / _ONE
-        if set(label) != set(range(labels)) or size.min() < 1:
+        whole = mean.shape == spread.shape == (len(size), features)
+        if set(label) != set(range(labels)) or size.min() < 1 or not whole:
             raise ValueError
         values, vectors = np.linalg.eigh(correlation)
-        cluster = np.repeat(np.arange(len(size)), np.ceil(size / size.sum() * total).astype(int))
-        noise = rng.normal(size=(len(cluster), features)) * np.sqrt(np.maximum(values, 0))
-        rows = mean[cluster] + spread[cluster] * (noise @ vectors.T)
     except (LookupError, OverflowError, TypeError, ValueError) as error:
         raise KinerepError(
-            "The model holds no usable summary of its training data, so it cannot be adapted. "
-            "Give one that `kinerep train` wrote."
+            "The model holds no usable summary of its training data, so it cannot be adapted or "
+            "held against a recording. Give one that `kinerep train` wrote."
         ) from error
+    return _Clusters(label, size, mean, spread, np.maximum(values, 0), vectors)
+
+
+def draw_rows(
+    summary: dict[str, Any], features: int, labels: int, total: int, rng: np.random.Generator
+) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
+    """About ``total`` rows and their labels, in the proportions of the training data."""
+    label, size, mean, spread, values, vectors = _clusters(summary, features, labels)
+    cluster = np.repeat(np.arange(len(size)), np.ceil(size / size.sum() * total).astype(int))
+    noise = rng.normal(size=(len(cluster), features)) * np.sqrt(values)
+    rows = mean[cluster] + spread[cluster] * (noise @ vectors.T)
     return np.clip(np.rint(rows), -32768, 32767).astype(np.int16), label[cluster].astype(np.int64)
+
+
+def likelihoods(
+    summary: dict[str, Any], rows: NDArray[np.int32], labels: int
+) -> NDArray[np.float64]:
+    """The log of how likely each row is as a training window, but for a constant. The clusters are
+    given heavy tails, so that a few odd windows do not outweigh the rest."""
+    _, size, mean, spread, values, vectors = _clusters(summary, rows.shape[1], labels)
+    spread = np.maximum(spread, 1)
+    squares = (((rows[:, None] - mean) / spread @ vectors) ** 2 / (values + _RIDGE)).sum(axis=2)
+    tails = (_FREEDOM + rows.shape[1]) / 2 * np.log1p(squares / _FREEDOM)
+    return logsumexp(np.log(size) - np.log(spread).sum(axis=1) - tails, axis=1)
 
 
 def _whole(values: NDArray[np.float64]) -> list[int]:

@@ -12,30 +12,37 @@ from numpy.typing import NDArray
 from kinerep.data.datasets.dataset import Dataset, Entry, load_dataset
 from kinerep.data.tables.cells import name_key
 from kinerep.errors import KinerepError
+from kinerep.model.axes import SensorAxes
 from kinerep.model.events import WINDOW
 from kinerep.model.model import Model
 from kinerep.progress import track
 from kinerep.runtime import native
-from kinerep.runtime.running import ExerciseSet, Result, trace_segments
+from kinerep.runtime.running import ExerciseSet, Result, find_sets, trace_segments
 from kinerep.training.scoring.metrics import by_class, confusion_matrix, summarise
 from kinerep.training.scoring.truth import in_terms_of, window_truth
 from kinerep.training.scoring.workouts import score_workouts
 
 _log = logging.getLogger(__name__)
 
+# The other wrist, either way up; the band turned round; and the inside of the wrist.
+OTHER_MOUNTINGS = ("x,-y,z", "-x,y,z", "-x,-y,z", "x,-y,-z")
+
 
 @dataclass(frozen=True)
 class Outcome:
     """What a model said of one recording. ``windows`` has a row for each that is scored: its true
     class, raw label and smoothed label, as indices into ``names``, and whether it is wholly of
-    that class. ``sets`` is None if the model does not count."""
+    that class. ``sets`` is None if the model does not count. ``remounted`` has the sets found
+    with a lone sensor worn in each other way, and ``labels`` are the model's."""
 
     names: tuple[str, ...]
     windows: NDArray[np.int64]
     sets: list[ExerciseSet] | None
+    remounted: dict[str, list[ExerciseSet]]
+    labels: tuple[str, ...]
 
 
-def try_on(model: Model, entry: Entry) -> Outcome:
+def try_on(model: Model, entry: Entry, remount: bool = True) -> Outcome:
     names = list(model.labels)
     rows, sets = [np.zeros((0, 4), np.int64)], []
     for offset_s, trace in trace_segments(model, entry.recording, partial(native.trace, model)):
@@ -50,7 +57,13 @@ def try_on(model: Model, entry: Entry) -> Outcome:
             raw = trace.window_details(model)["score"].argmax(axis=1)[truth.window]
             smoothed = trace.windows["label"][truth.window]
             rows.append(np.column_stack([true, raw, smoothed, truth.share == 1]))
-    return Outcome(tuple(names), np.vstack(rows), sets if model.counter else None)
+    ways = OTHER_MOUNTINGS if remount and model.counter and len(model.sensors) == 1 else ()
+    remounted = {
+        way: find_sets(model, SensorAxes.parse(way).turned(entry.recording)) for way in ways
+    }
+    return Outcome(
+        tuple(names), np.vstack(rows), sets if model.counter else None, remounted, model.labels
+    )
 
 
 def score(tried: Sequence[tuple[Entry, Outcome]]) -> dict[str, Any]:
@@ -80,7 +93,16 @@ def score(tried: Sequence[tuple[Entry, Outcome]]) -> dict[str, Any]:
         "confusion": {"labels": shown, "matrix": smoothed.tolist()},
     }
     if all(outcome.sets is not None for _, outcome in tried):
-        scores["workouts"] = score_workouts([(e, Result(sets=o.sets or [])) for e, o in tried])
+        known = {label for _, outcome in tried for label in outcome.labels}
+        workouts = scores["workouts"] = score_workouts(
+            [(e, Result(sets=o.sets or [])) for e, o in tried], known
+        )
+        workouts["mountings"] = {
+            way: score_workouts([(e, Result(sets=o.remounted[way])) for e, o in tried])["sets"][
+                "right"
+            ]
+            for way in tried[0][1].remounted
+        }
     return scores
 
 

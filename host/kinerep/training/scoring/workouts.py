@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter as Tally
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -23,9 +23,22 @@ class _Outcome:
     true: LabelledSet
     found: ExerciseSet | None
 
+    @property
+    def is_right(self) -> bool:
+        """Found, named, and counted within one if the label has a count."""
+        found, reps = self.found, self.true.reps
+        if found is None or found.exercise != self.true.exercise:
+            return False
+        return reps is None or abs(found.count - reps) <= 1
 
-def score_workouts(workouts: Sequence[tuple[Entry, Result]]) -> dict[str, Any]:
-    """Figures for sets, counts and technique (docs/repetitions.md). A share of nothing is None."""
+
+def score_workouts(
+    workouts: Sequence[tuple[Entry, Result]], known: Collection[str] | None = None
+) -> dict[str, Any]:
+    """Figures for sets, counts and technique (docs/repetitions.md). A share of nothing is None.
+
+    ``known`` are the exercises that the model was trained on, by default all.
+    """
     outcomes: list[_Outcome] = []
     invented: list[ExerciseSet] = []
     verdicts: list[tuple[str, str | None]] = []
@@ -49,6 +62,7 @@ def score_workouts(workouts: Sequence[tuple[Entry, Result]]) -> dict[str, Any]:
             **_sets(outcomes, len(invented)),
             "invented_per_hour": _share(len(invented), hours),
         },
+        "familiarity": _familiarity(outcomes, known),
         "counting": _counting(outcomes),
         "technique": _technique(verdicts, outcomes),
         "exercises": {
@@ -103,6 +117,20 @@ def _sets(outcomes: Sequence[_Outcome], invented: int) -> dict[str, Any]:
         "precision": _share(len(named), len(named) + invented),
         "recall": _share(len(named), len(outcomes)),
         "named_right": _share(sum(named), len(named)),
+        "right": _share(sum(o.is_right for o in outcomes), len(outcomes)),
+    }
+
+
+def _familiarity(outcomes: Sequence[_Outcome], known: Collection[str] | None) -> dict[str, Any]:
+    """Of the sets that were found: how many are of each kind, and the share marked unfamiliar."""
+    marks: dict[str, list[bool]] = {"known": [], "unknown": []}
+    for outcome in outcomes:
+        if outcome.found:
+            kind = "known" if known is None or outcome.true.exercise in known else "unknown"
+            marks[kind].append(not outcome.found.familiar)
+    return {
+        kind: {"sets": len(each), "marked": _share(sum(each), len(each))}
+        for kind, each in marks.items()
     }
 
 
