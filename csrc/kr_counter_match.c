@@ -266,7 +266,7 @@ static void retracing(kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
     kr_matcher *matcher = &counter->as.matcher;
-    const int32_t oldest = kr_most(counter->frames - counter->capacity, counter->set_end);
+    const int32_t oldest = kr_most(counter->frames - counter->capacity, counter->set_end + counter->pace / 4);
     const bool exhausted = matcher->unlike >= RETRACE_UNLIKE || counter->queued == KR_QUEUE ||
                            matcher->last - counter->pace / 2 <= oldest;
     if (!exhausted && !seek(counter))
@@ -298,8 +298,12 @@ static void matching(kr_tracker *tracker)
         counter->state = KR_CLOSING;
     } else if (seek(counter)) {
         take_match(tracker);
-        if (counter->due)
+        if (counter->due && counter->queue->start > counter->set_end + counter->rest) {
+            counter->due = 0; /* It begins the next set. */
+            counter->state = KR_CLOSING;
+        } else if (counter->due) {
             kr_evidence_keep(tracker);
+        }
     }
 }
 

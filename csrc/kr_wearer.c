@@ -24,9 +24,10 @@ kr_error kr_begin_baseline(kr_tracker *tracker)
     return KR_OK;
 }
 
+/* A counter of version 1 starts afresh with each stream, as it always has. */
 static size_t wearer_bytes(const kr_model *model)
 {
-    const bool learns = model->counter_calls.mount || (model->counter_calls.judge && model->techniques);
+    const bool learns = model->counter_calls.mount || (model->counter_calls.judge && kr_settings_of(model));
     return learns ? AT_MARKS + 2 * kr_mark_count(model) + CHECKSUM_BYTES : 0;
 }
 

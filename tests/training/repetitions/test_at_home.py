@@ -231,8 +231,9 @@ def test_an_impossible_rest_is_refused(rest):
         train(people(), rest=rest)
 
 
-def test_evaluate_reports_other_mountings_and_unknown_exercises():
-    dataset = kinerep.Dataset((fidgeting(perform([*SETS, ("jack", 12)], seed=9, subject="zoe")),))
+def test_evaluate_reports_other_mountings_and_unknown_exercises(monkeypatch):
+    monkeypatch.setitem(MOVES, "swing", Move((1, 0, 0), (0, 0, 1), degrees=100))
+    dataset = kinerep.Dataset((fidgeting(perform([*SETS, ("swing", 8)], seed=9, subject="zoe")),))
     scores, fixed = (
         kinerep.evaluate(model, dataset)["workouts"]
         for model in (trained(), train(people(), mounting="fixed"))

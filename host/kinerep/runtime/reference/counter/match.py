@@ -77,7 +77,7 @@ class Matcher:
 
     def _retracing(self) -> None:
         counter = self.counter
-        oldest = max(self.history.now - self.history.capacity, counter.set_end)
+        oldest = max(self.history.now - self.history.capacity, counter.set_end + counter.pace // 4)
         exhausted = (
             self._unlike >= _RETRACE_UNLIKE
             or len(counter.queue) == QUEUE
@@ -110,7 +110,9 @@ class Matcher:
             counter.state = State.CLOSING
         elif self._seek():
             self._take_match()
-            if counter.due:
+            if counter.due and counter.queue[0].start > counter.set_end + counter.rest:
+                counter.due, counter.state = 0, State.CLOSING
+            elif counter.due:
                 evidence.keep(counter)
 
     def _grow_from(self, start: int) -> None:
