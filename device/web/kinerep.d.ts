@@ -51,6 +51,25 @@ export interface Tracker extends Names {
 
   /** Ends the stream, and returns the last events of a set that was still open. */
   finish(): TrackerEvent[];
+
+  /**
+   * After `start`: says how the sensor is worn, so that it need not be worked out. Null undoes it.
+   * @throws RangeError if the model's mounting is fixed.
+   */
+  setMounting(mounting: string | null): void;
+
+  /**
+   * After `start`: takes the next five repetitions as the wearer's own correct ones, and judges
+   * later repetitions of that exercise against them.
+   * @throws RangeError if the model does not judge, or is of table version 1.
+   */
+  beginBaseline(): void;
+
+  /** What the tracker has learned of its wearer, which the next `start` forgets. */
+  saveWearer(): Uint8Array;
+
+  /** After `start`: takes that back. It returns false for bytes that are damaged or another model's. */
+  restoreWearer(saved: Uint8Array): boolean;
 }
 
 /**

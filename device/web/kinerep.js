@@ -53,6 +53,7 @@ class Tracker {
     this.hash = (calls.hash() >>> 0).toString(16).padStart(8, "0");
     // The module's memory never grows, so views of it stay valid.
     this.#sample = new Int16Array(calls.memory.buffer, calls.sample(), 3 * this.sensors.length);
+    calls.init(1000 * TICK_HZ); // So that there is a wearer to save, before any stream.
   }
 
   start(rateHz, { exercise = null } = {}) {
@@ -84,6 +85,32 @@ class Tracker {
     this.#started = false;
     this.#c.finish();
     return this.#events();
+  }
+
+  setMounting(mounting) {
+    const bits = [0, 1, 2, 3, 4, 5, 6, 7].find((each) => mountingName(each) === mounting);
+    if ((mounting !== null && bits === undefined) || this.#running().set_mounting(bits ?? NONE)) {
+      throw new RangeError(`The model cannot be worn as "${mounting}".`);
+    }
+  }
+
+  beginBaseline() {
+    if (this.#running().begin_baseline()) throw new RangeError("The model cannot take a baseline.");
+  }
+
+  saveWearer() {
+    return this.#wearer(this.#c.save_wearer()).slice();
+  }
+
+  restoreWearer(saved) {
+    const room = this.#wearer(this.#running().save_wearer());
+    if (saved.length !== room.length) return false;
+    room.set(saved);
+    return !this.#c.restore_wearer(saved.length);
+  }
+
+  #wearer(size) {
+    return new Uint8Array(this.#c.memory.buffer, this.#c.wearer(), size);
   }
 
   #running() {

@@ -74,6 +74,36 @@ EXPORT(finish) void web_finish(void)
     kr_finish(&tracker.core);
 }
 
+/* The wearer */
+
+/* What is learned lives in the tracker's memory, and is saved with a short head and a checksum. */
+static uint8_t wearer[sizeof tracker];
+
+EXPORT(set_mounting) kr_error web_set_mounting(int mounting)
+{
+    return kr_set_mounting(&tracker.core, (uint8_t)mounting);
+}
+
+EXPORT(begin_baseline) kr_error web_begin_baseline(void)
+{
+    return kr_begin_baseline(&tracker.core);
+}
+
+EXPORT(wearer) uint8_t *web_wearer(void)
+{
+    return wearer;
+}
+
+EXPORT(save_wearer) size_t web_save_wearer(void)
+{
+    return kr_save_wearer(&tracker.core, wearer, sizeof wearer);
+}
+
+EXPORT(restore_wearer) kr_error web_restore_wearer(size_t size)
+{
+    return kr_restore_wearer(&tracker.core, wearer, size < sizeof wearer ? size : sizeof wearer);
+}
+
 /* The protocol */
 
 static kr_responder responder;

@@ -54,9 +54,10 @@ def files(
 def abilities(model: Model) -> dict[str, Any]:
     """What the page may offer: the labels that have sets, are holds, or can take a baseline."""
     rules = dict(zip(model.labels, model.counter.rules, strict=True)) if model.counter else {}
+    learns = model.counter and model.counter.version > 1
     return {
         "counts": bool(rules),
         "exercises": [label for label, rule in rules.items() if rule.kind != Kind.NONE],
         "holds": [label for label, rule in rules.items() if rule.kind == Kind.HOLD],
-        "baselines": [],
+        "baselines": [label for label, rule in rules.items() if rule.verdicts and learns],
     }

@@ -226,3 +226,29 @@ def test_a_model_that_only_recognises_names_the_movement(phone):
     phone.sees("FinishedRaise: ")
     (session,) = kinerep.read_log(phone.shared_log())
     assert [activity.label for activity in session.activities][-1] == "raise"
+
+
+def test_five_good_ones_outlast_a_reload_and_an_unfinished_five(phone):
+    phone.export(coach())
+    page = phone.open()
+    stiff = doing(("curl", 8), size=0.6)
+
+    def faults(button, recording=stiff, during="Begin when ready"):
+        page.reload()
+        phone.tap("Exercise", "Curl")
+        phone.sees("Five good ones", "ready")
+        phone.tap(button)
+        phone.sees(during, "teaching")
+        phone.move(recording)
+        phone.tap("Finish")
+        phone.sees("Finished")
+        return page.evaluate("buzzes")
+
+    assert faults("Start") >= 6
+    assert faults("Five good ones", during="Show 5 more") == 0
+    assert "5. Those five are learned" in page.evaluate("said")
+    faults("Five good ones", doing(("curl", 4)), "Show 5 more")
+    assert faults("Start") == 0
+    phone.tap("Done", "Raise")
+    phone.sees("Change the sensor")
+    assert "Five good ones" not in page.locator("main").inner_text()

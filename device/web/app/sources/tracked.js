@@ -12,7 +12,10 @@ export async function phoneSource(app) {
   }
   await allowMotion();
   const turn = orientation(app.config);
+  const wearerKey = `wearer ${app.tracker.hash} ${app.settings.name}`;
   return tracked(app, "phone", app.config.rate_hz, {
+    wearer: await app.store.recall(wearerKey),
+    keep: (wearer) => app.store.remember(wearerKey, wearer),
     read: (add, { failed }) =>
       readMotion((seconds, reading) => add(seconds, turn(reading)), failed),
     // Not performance.timeOrigin: the page's clock may stand still while the phone sleeps.
@@ -40,16 +43,26 @@ export function replaySource(app) {
   return { ...tracked(app, "replay", rateHz, { read, wallMs }), rehearsal: true };
 }
 
-function tracked({ tracker }, name, rateHz, { read, wallMs }) {
+/** `wearer` is what the tracker has learned so far, and `keep` is given what it learns. */
+function tracked({ tracker }, name, rateHz, { read, wallMs, wearer, keep }) {
   let stop;
   return {
     opening: { board: name, model_hash: tracker.hash },
-    async start({ exercise }, listener) {
-      const tell = (events) => events.length && listener.events(events);
+    async start({ exercise, wantsBaseline }, listener) {
+      function tell(events) {
+        if (!events.length) return;
+        listener.events(events);
+        // Half a baseline must not take the place of a whole one.
+        if (wantsBaseline() || !events.some(({ type }) => type === "set_end")) return;
+        wearer = tracker.saveWearer();
+        keep?.(wearer).catch(listener.failed);
+      }
       const grid = new Grid(rateHz, {
         began(seconds) {
           tell(tracker.finish());
           tracker.start(rateHz, { exercise });
+          if (wearer) tracker.restoreWearer(wearer);
+          if (wantsBaseline()) tracker.beginBaseline();
           listener.began(wallMs(seconds));
         },
         sample: (values) => tell(tracker.push(values)),
