@@ -231,7 +231,7 @@ def test_a_model_that_only_recognises_names_the_movement(phone):
 def test_five_good_ones_outlast_a_reload_and_an_unfinished_five(phone):
     phone.export(coach())
     page = phone.open()
-    stiff = doing(("curl", 8), size=0.6)
+    stiff, said = doing(("curl", 8), size=0.6), []
 
     def faults(button, recording=stiff, during="Begin when ready"):
         page.reload()
@@ -242,13 +242,15 @@ def test_five_good_ones_outlast_a_reload_and_an_unfinished_five(phone):
         phone.move(recording)
         phone.tap("Finish")
         phone.sees("Finished")
-        return page.evaluate("buzzes")
+        said[:] = page.evaluate("said")
+        return sum(rep.technique != "correct" for rep in sets_in(phone.shared_log())[-1].reps)
 
-    assert faults("Start") >= 6
+    assert faults("Start") == 8
     assert faults("Five good ones", during="Show 5 more") == 0
-    assert "5. Those five are learned" in page.evaluate("said")
+    assert "5. Those five are learned" in said
     faults("Five good ones", doing(("curl", 4)), "Show 5 more")
     assert faults("Start") == 0
-    phone.tap("Done", "Raise")
+    page.reload()
+    phone.tap("Exercise", "Raise")
     phone.sees("Change the sensor")
     assert "Five good ones" not in page.locator("main").inner_text()
