@@ -26,6 +26,9 @@ speechSynthesis.getVoices = () => [
 window.SpeechSynthesisUtterance = class { constructor(text) { this.text = text; } };
 speechSynthesis.speak = ({ text, voice }) => said.push(voice.localService ? text : "SENT AWAY");
 navigator.vibrate = () => ++buzzes;
+// Made-up motion comes in bursts, and the page must not take the time between for a dead sensor.
+const { setInterval: every } = window;
+window.setInterval = (work, ms) => every(work, ms < 1000 || window.realTime ? ms : 1e9);
 """
 # Far faster than real time: each event carries the time at which it would have come.
 _MOVE = """(rows) => {
@@ -34,11 +37,7 @@ _MOVE = """(rows) => {
     "timeStamp", { value }));
   window.clockMs ??= performance.now();
   for (const [seconds, ...axes] of rows) send(clockMs + 1000 * seconds, ...axes);
-  const lastMs = clockMs + 1000 * rows.at(-1)[0];
-  clockMs = lastMs + 16;
-  // A reading that repeats the last time is ignored, but shows that the sensor is alive.
-  clearInterval(window.idling);
-  window.idling = setInterval(() => send(lastMs, ...rows.at(-1).slice(1)), 200);
+  clockMs += 1000 * rows.at(-1)[0] + 16;
 }"""
 _FLAWS = """() => [
   ...[...document.querySelectorAll("button, input, select")].flatMap((control) => [

@@ -38,7 +38,9 @@ export function spanOf(recording) {
   const reached = to > last - USUAL_REACH_S && last - from < LONGEST_REACH_S;
   if (reached && (runs.length > 1 || !reps)) runs.pop();
   const limit = reached && from > (runs.at(-1)?.[0] ?? go) ? from : last - USUAL_REACH_S;
-  return reps && runs.length ? [runs[0][0], Math.min(runs.at(-1)[1], limit)] : [go, limit];
+  const [start, end] =
+    reps && runs.length ? [runs[0][0], Math.min(runs.at(-1)[1], limit)] : [go, limit];
+  return end - start >= 1 ? [start, end] : [go, last - USUAL_REACH_S];
 }
 
 /** How far the acceleration ranges in half a second. */

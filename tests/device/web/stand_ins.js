@@ -48,6 +48,7 @@ let link, service;
 const gatt = {
   connected: false,
   async connect() {
+    await exchange([]); // Out of range for as long as the test is busy.
     const outlet = new EventTarget();
     let notifying, writing;
     const own = (link = wire((bytes) => {

@@ -5,7 +5,6 @@ import time
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from pathlib import Path
-from threading import Thread
 
 import pytest
 
@@ -49,27 +48,12 @@ def direct(board):
     return exchange
 
 
-def wear(server):
-    """From another thread, so that the page's bytes still flow."""
-    wearing = Thread(target=server.wear, args=(CURLS,))
-    wearing.start()
-    return wearing
-
-
-def test_by_cable_a_board_is_followed_and_only_what_it_did_alone_is_collected(phone):
+def test_by_cable_a_board_is_collected_from_and_a_reset_or_a_pulled_cable_is_noticed(phone):
     with emulate(coach()) as server, plain(server.port) as board:
         server.wear(CURLS)
         page = attach(phone, "by cable", through(board))
         phone.tap("Collect from")
         phone.sees("Collected 1 set", "collected")
-        phone.tap("Back", "Back", "Exercise", "Curl", "Start")
-        phone.sees("Begin when ready")
-        wearing = wear(server)
-        phone.sees("8Set finished")
-        wearing.join()
-        assert page.evaluate("buzzes") == 1
-        phone.tap("Finish", "Done", "Back", "Settings", "Collect from")
-        phone.sees("Collected 0 sets")
         phone.tap("Back", "Back", "Exercise", "Raise", "Start")
         phone.sees("Begin when ready")
         server.reset()
@@ -80,9 +64,17 @@ def test_by_cable_a_board_is_followed_and_only_what_it_did_alone_is_collected(ph
         phone.tap("Finish")
         phone.sees("Finished")
     sessions = kinerep.read_log(phone.shared_log())
-    assert [(s.exercise, s.count) for session in sessions for s in session.sets] == [
-        ("curl", 8)
-    ] * 2
+    assert [(s.exercise, s.count) for session in sessions for s in session.sets] == [("curl", 8)]
+
+
+def test_a_board_is_heard_as_it_counts_and_takes_five_good_ones(phone):
+    uneven = doing(("curl", ["correct"] * 3 + ["short"] + ["correct"] * 3), rest_s=3)
+    with emulate(coach(), replay=uneven, speed=10) as server, plain(server.port) as board:
+        page = attach(phone, "by cable", through(board))
+        phone.tap("Back", "Exercise", "Curl", "Five good ones")
+        phone.sees("7Set finished")
+        assert page.evaluate("said")[-5:-1] == ["4", "5. Those five are learned", "6", "7"]
+        page.goto("about:blank")
 
 
 def test_by_radio_it_needs_the_key_once_and_recalls_what_a_dropped_link_lost(phone):

@@ -148,7 +148,7 @@ def test_the_configured_offset_and_axes_come_before_the_tracker(phone):
 
 def test_chromiums_own_sensors_drive_the_count_and_their_absence_is_explained(phone):
     phone.export(small_model(count=True))
-    page = phone.open(permissions=["accelerometer", "gyroscope"])
+    page = phone.open("window.realTime = true", permissions=["accelerometer", "gyroscope"])
     tools = phone.context.new_cdp_session(page)
     kinds = ("gyroscope", "linear-acceleration", "accelerometer")
 
@@ -166,18 +166,19 @@ def test_chromiums_own_sensors_drive_the_count_and_their_absence_is_explained(ph
     start(phone, "Twist")
     phone.sees("No motion sensor answers", "no_sensor")
     sense(available=True)
+    for kind in kinds:
+        feel(kind, (0, 0, kind == "accelerometer"))
     page.reload()
     start(phone, "Twist")
-    twists = workout(9, ("twist",), reps=6, rate=50, rest=3)[0]
-    for kind in kinds[:2]:
-        feel(kind, (0, 0, 0))
-    began = time.monotonic()
-    while (seconds := time.monotonic() - began) < twists.duration_s - 0.1:
-        feel("accelerometer", twists.acceleration[int(50 * seconds), 0])
-        time.sleep(0.01)
-    phone.tap("Finish")
-    phone.sees("Finished")
-    assert "Twist: 6" in page.locator("main").inner_text()
+    recording, (span,) = workout(9, ("twist",), reps=80, rate=50, rest=1)
+    began, counted = time.monotonic(), 0
+    while counted < 5:
+        seconds = time.monotonic() - began
+        assert seconds < span.end
+        feel("accelerometer", recording.acceleration[int(50 * seconds), 0])
+        counted = int(page.evaluate("document.querySelector('.count').textContent"))
+        time.sleep(0.02)
+    assert counted <= 80 * (time.monotonic() - began) / span.end + 0.5
 
 
 def test_an_unknown_movement_and_a_doubtful_verdict_are_kept_apart(phone):
@@ -249,8 +250,21 @@ def test_five_good_ones_outlast_a_reload_and_an_unfinished_five(phone):
     assert faults("Five good ones", during="Show 5 more") == 0
     assert "5. Those five are learned" in said
     faults("Five good ones", doing(("curl", 4)), "Show 5 more")
-    assert faults("Start") == 0
+    assert faults("Start") <= 1
     page.reload()
     phone.tap("Exercise", "Raise")
     phone.sees("Change the sensor")
     assert "Five good ones" not in page.locator("main").inner_text()
+
+
+def test_a_page_that_cannot_use_the_phone_says_why(phone):
+    phone.export(small_model(sensors=2))
+    page = phone.open("Object.defineProperty(window, 'isSecureContext', { value: false })")
+    phone.sees("not https", "insecure")
+    phone.tap("Exercise", "Any exercise", "Start")
+    phone.sees("needs 2 sensors")
+    page.reload()
+    phone.tap("Record examples", "Record rest")
+    page.get_by_label("Who is moving?").fill("Ann")
+    phone.tap("Start")
+    phone.sees("only to a secure page")

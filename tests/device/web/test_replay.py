@@ -59,7 +59,18 @@ def test_the_module_gives_the_hosts_events_in_chromium_and_in_node(phone):
     printed = subprocess.run([NODE, script], cwd=site, capture_output=True, check=True).stdout
     assert json.loads(printed) == on_the_host(samples, "curl")
 
+    restored = page.evaluate(
+        """import("./kinerep.js").then((m) => m.loadTracker()).then((t) => {
+          const saved = t.saveWearer();
+          t.start(50);
+          const given = [saved, saved.map((byte, at) => byte ^ (at === 9)), new Uint8Array(1e6)];
+          return given.map((bytes) => t.restoreWearer(bytes));
+        })"""
+    )
+    assert restored == [True, False, False]
+
     for misuse, words in {
+        "t.start(50), t.setMounting('y,x,z')": "cannot be worn",
         "t.push([0, 0, 0])": "Call start first",
         "t.start(NaN)": "from 4 to 6400",
         "t.start(50, { exercise: 'jump' })": "does not count",
@@ -121,6 +132,7 @@ def test_a_recording_reads_the_same_however_saved_or_is_refused_with_the_cause(p
         clean.upper().replace(",", '" , "').replace("\n", '"\n"'),
         clean.replace(",a", ",wrist_a") + "0.36,0.",
         gzip.compress(clean.encode()),
+        "Monday, at home\n\n" + clean.replace("-", "\u2212"),
     ):
         assert read(variant) == expected
     for content, cause in {

@@ -77,15 +77,15 @@ export async function exerciseScreen(app, source, options, earlier, back) {
     const order = set.familiar && orderOf(set.label);
     const faults = set.familiar ? told.map(faultOf).filter(Boolean) : [];
     const fault = faults.length > 0 && words(faults.at(-1));
+    const learned = taught && "Those five are learned";
     if (fault) buzz();
     if (set.type === "set_end") {
       shown = ["Set finished"];
       const amount = set.count || plural(Math.round(set.end - set.start), "second");
-      const standing = order ? `${progressText(order, done())}.` : "";
-      say(app, set.familiar ? `Set finished: ${amount}. ${standing}` : `${UNKNOWN}.`);
+      const what = set.familiar ? `Set finished: ${amount}` : UNKNOWN;
+      say(app, [what, learned, order && progressText(order, done())].filter(Boolean).join(". "));
     } else if (set.type === "repetition") {
       const good = set.familiar && set.technique === "correct" && set.techniqueConfidence >= SURE;
-      const learned = taught && "Those five are learned";
       shown = fault ? [fault, "fault"] : learned || good ? [learned || "Good", "good"] : [""];
       const enough = order && set.count === order.repetitions && "That is the set";
       say(app, [set.count, fault, learned, enough].filter(Boolean).join(". "));

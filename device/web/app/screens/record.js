@@ -134,7 +134,10 @@ function labelScreen(app, recording, sets, back) {
     if (!rest && (reps.value === "" || !reps.validity.valid)) {
       throw new Error("Say how many repetitions you did, or 0 for a hold.");
     }
-    const labels = { reps: rest ? "" : +reps.value, technique: technique.value.trim() };
+    const labels = {
+      reps: rest ? "" : +reps.value,
+      technique: +reps.value ? technique.value.trim() : "",
+    };
     app.store.protect();
     await app.store.add("recordings", [{ ...recording, ...labels }]);
     await back();

@@ -44,7 +44,7 @@ export function readMotion(reading, failed) {
   }
   const watch = setInterval(() => {
     if (quiet && !document.hidden) failed(new Error(NO_SENSOR));
-    quiet = true;
+    quiet = !document.hidden;
   }, SILENCE_MS / 2);
   addEventListener("devicemotion", onMotion);
   return () => {

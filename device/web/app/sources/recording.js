@@ -13,10 +13,10 @@ export async function readRecording(file, sensors) {
   };
   const bytes = await content(file, refuse);
   const encoding = { 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]] ?? "utf-8";
-  const lines = new TextDecoder(encoding).decode(bytes).split(/\r\n?|\n/);
-  const [head = "", ...body] = lines.filter(
-    (line) => /\w/.test(line) && !/^\W*sep=|^#/i.test(line),
-  );
+  const text = new TextDecoder(encoding).decode(bytes).normalize("NFKC").replaceAll("\u2212", "-");
+  const lines = text.split(/\r\n?|\n/).filter((line) => /\w/.test(line));
+  const titles = lines.findIndex((line) => /\btime\b/i.test(line) && /ax\b/i.test(line));
+  const [head = "", ...body] = lines.slice(Math.max(titles, 0));
   const separator = head.match(/[;\t]/)?.[0] ?? ",";
   const cells = (line) => line.split(separator).map((cell) => cell.replaceAll('"', "").trim());
 
