@@ -76,6 +76,13 @@ def test_a_hold_is_timed_against_the_plan(phone):
     phone.tap("Finish")
     phone.sees("Plank. Done for today")
 
+    page.evaluate("navigator.canShare = () => true; navigator.share = async (d) => sent = d; 0")
+    phone.tap("Done", "Back", "History", "Share", "Send it")
+    name, text = page.evaluate("async () => [sent.files[0].name, await sent.files[0].text()]")
+    (phone.folder / name).write_text(text)
+    (row,) = kinerep.adherence_report([phone.folder / name])["exercises"]
+    assert (name[-4:], row["exercise"], row["sets"]) == (".txt", "plank", 1)
+
 
 @pytest.mark.parametrize("interruption", ["lock", "pause", "stall"])
 def test_an_interruption_is_a_gap_and_counts_nothing(phone, interruption):

@@ -24,7 +24,7 @@ WASM = {  # Likewise.
     "name": "wasm",
     "core": "wasm32",
     "description": "The web export's tracker, in wasmtime",
-    "tested": "wasmtime: parity. Chromium: its events. No phone.",
+    "tested": "wasmtime: parity. Chromium: its events. No hardware.",
     "emulators": [],
 }
 
