@@ -2,6 +2,9 @@
 //   kinerep parity MODEL RECORDING --port PORT
 #include <{{ name }}.h>
 #include <kr_responder.h>
+#ifdef USE_TINYUSB
+#include <Adafruit_TinyUSB.h>  // Adafruit's nRF52 core links Serial only with this.
+#endif
 
 static {{ name }}_tracker tracker;
 static kr_responder responder;

@@ -3,6 +3,9 @@
 #include <Wire.h>
 #include <{{ name }}.h>
 #include <kr_accelerometer.h>
+#ifdef USE_TINYUSB
+#include <Adafruit_TinyUSB.h>  // Adafruit's nRF52 core links Serial only with this.
+#endif
 
 static const uint32_t LEAST_RATE_MILLIHERTZ = {{ rate_millihertz }};
 
