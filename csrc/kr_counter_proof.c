@@ -7,7 +7,7 @@
 #include "kr_counter_state.h"
 
 /* Log odds, in 256ths, are this, the rule's lenience, and each sign times its weight. */
-#define BASE_ODDS (-9500)
+#define BASE_ODDS (-9600)
 #define FOR_LIKENESS 15   /* Of the two newest cycles. */
 #define FOR_EXERCISING 5  /* The newest window's probability. */
 #define FOR_SIZE 9        /* Quarters, for each octave of mg, */
@@ -18,7 +18,7 @@
 #define AGAINST_STRIDES 6 /* or within the time of a slow stride. */
 /* Each octave of jolting, for the size, counts once against. The resemblance beyond a familiar set's
  * counts half, within these bounds. With no profiles it is taken to be middling. */
-#define LEAST_FAMILIARITY (-1024)
+#define LEAST_FAMILIARITY 512
 #define MOST_FAMILIARITY 1536
 #define MIDDLING_FAMILIARITY 768
 #define USUAL_CONFIDENCE 160 /* Stands in for that of a set which has no votes yet. */
@@ -26,7 +26,7 @@
 /* A prescribed exercise is taken to be at least this probable, in 256ths. */
 #define PRESCRIBED_PROBABILITY 200
 
-#define ODDS_A_CYCLE 512 /* Each step of this by which the odds fall short asks for another cycle, */
+#define ODDS_A_CYCLE 768 /* Each step of this by which the odds fall short asks for another cycle, */
 #define MOST_MORE 2      /* up to this many, */
 #define PROOF_TICKS 200  /* and as long as all of them fit in 10 s, so that the history holds them. */
 #define SLOWEST_STEP_TICKS 18   /* 0.9 s. */

@@ -85,3 +85,9 @@ def test_a_repetition_between_two_verdicts_has_little_confidence(monkeypatch):
     confidences = [rep.technique_confidence for rep in reps]
     assert (reps[0].technique, reps[-1].technique) == ("correct", "short")
     assert min(confidences[4:-2]) < SURE + 0.05 < min(confidences[0], confidences[-1])
+
+
+@pytest.mark.parametrize("fault", ["short", "fast"])
+def test_a_set_that_is_faulty_throughout_is_still_familiar(fault):
+    (found,) = kinerep.run(judge(), perform([("curl", [fault] * 8)], seed=9).recording).sets
+    assert (found.familiar, [rep.technique for rep in found.reps]) == (True, [fault] * 8)

@@ -21,7 +21,7 @@ from kinerep.training.repetitions.measuring import Measured, measure, warn_of_fe
 from kinerep.training.repetitions.pauses import USUAL_REST_S, in_quarters
 from kinerep.training.repetitions.regression import regress
 from kinerep.training.repetitions.rules import adapt_rule, fit_rule, frames_needed
-from kinerep.training.repetitions.verdicts import verdicts_of
+from kinerep.training.repetitions.verdicts import discriminants, verdicts_of
 
 log = logging.getLogger(__name__)
 
@@ -67,10 +67,14 @@ def adapt_counter(
                 judged[label] = whole
         rules[label] = rule
     names = technique_names(base_techniques, judged.values())
-    judges = {
-        label: regress({label: each}, None, seed, personal=True)[label]
-        for label, each in judged.items()
-    }
+    judges = (
+        discriminants(judged)
+        if base.outlined
+        else {
+            label: regress({label: each}, None, seed, personal=True)[label]
+            for label, each in judged.items()
+        }
+    )
     settings = base.settings or Settings(in_quarters(USUAL_REST_S), USUAL_CUES)
     return assemble(
         base.shift, capacity, settings, rules, verdicts_of(judged, judges, names)

@@ -26,6 +26,7 @@ Floats = NDArray[np.float64]
 _LEVELS_IN_G = 250
 _SIGNED = columns_of((mask_of(("mean", "correlation", "vertical", "vertical_orbit")),))
 _LEAST_SPREAD = 40  # Of a class's mean feature from one recording to another.
+_FEWEST_RECORDINGS = 3
 _DECISIVE = 10.0  # Log odds for which a recording is taken as worn otherwise.
 _AGREEING = 0.9  # The share of recordings whose rest must lean one way on an axis, for it to tell,
 _TELLING_G = 0.3  # and how far it must lean on at least one axis.
@@ -63,6 +64,8 @@ def study_mounting(dataset: Dataset, examples: Examples, hop_s: float) -> Mounti
     doubt = None
     if not (telling & (np.abs(leans.mean(axis=0)) >= _TELLING_G)).any():
         doubt = "the sensor hangs no one way between sets"
+    elif len(leans) < _FEWEST_RECORDINGS:
+        doubt = f"fewer than {_FEWEST_RECORDINGS} recordings show how it hangs between sets"
     elif _mostly_postures(dataset):
         doubt = "most classes are postures"
     elif pair := _mirror_images(np.nanmean(means, axis=0), telling, examples.labels):

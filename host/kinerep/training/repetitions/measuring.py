@@ -11,7 +11,13 @@ from numpy.typing import NDArray
 from kinerep.data.label import CORRECT
 from kinerep.model.counter import REPETITION_DETAILS, Counter, Profile, Rule, Settings
 from kinerep.model.events import REPETITION
-from kinerep.model.measures import OUTLINE_MEASURES, SENSOR_MEASURES, SHARED_MEASURES, measure_count
+from kinerep.model.measures import (
+    OUTLINE_MEASURES,
+    SENSOR_MEASURES,
+    SHARED_MEASURES,
+    measure_count,
+    sensor_measures,
+)
 from kinerep.model.ticks import TICK_HZ
 from kinerep.runtime.native.counter import drive, staged
 from kinerep.training.repetitions.clips import Clip
@@ -37,6 +43,14 @@ class Measured:
     shortfalls: NDArray[np.float64]
     outlined: bool = True
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the measures, without their sensors."""
+        each = sensor_measures(self.outlined)
+        return SHARED_MEASURES + each * (
+            (self.measures.shape[1] - len(SHARED_MEASURES)) // len(each)
+        )
+
     def take(self, rows: NDArray[np.bool_] | NDArray[np.int64]) -> "Measured":
         labels = self.techniques[rows], self.subjects[rows]
         return Measured(self.measures[rows], *labels, self.shortfalls[rows], self.outlined)
@@ -44,9 +58,7 @@ class Measured:
     def with_outline(self, outlined: bool) -> "Measured":
         if outlined or not self.outlined:
             return self
-        of_sensor = [True] * len(SENSOR_MEASURES) + [False] * len(OUTLINE_MEASURES)
-        kept = np.resize(of_sensor, self.measures.shape[1] - len(SHARED_MEASURES))
-        columns = np.r_[[True] * len(SHARED_MEASURES), kept]
+        columns = [name not in OUTLINE_MEASURES for name in self.names]
         return replace(self, measures=self.measures[:, columns], outlined=False)
 
 

@@ -26,13 +26,15 @@ _MOST_INDEX = 256
 _MOST_COST = FARTHEST**2 / 256  # Log odds.
 _LEAST_SPREAD = 6
 _USUAL_WEIGHT = 0.08  # Log odds for one squared spread, which the weights are drawn towards.
-_PULL = 0.1
+_PULL = 0.03
 # Beside the sets of other exercises, how much its own sets count when flipped, and strangers.
 _FLIP_SHARE, _STRANGER_SHARE = 0.3, 0.15
-_MARKED_SHARE = 0.05  # Of known sets, on people left out, before the profiles help to name them.
+_MARKED_SHARE = 0.045  # Of known sets, on people left out, before the profiles help to name them.
 _FOLDS = 3
-# Log odds, in 256ths. One person's sets on one day understate how much more theirs will vary.
-_ONE_PERSON_SLACK = 768
+# One person's sets cannot show how much sets vary. Theirs are familiar unless the odds, in 256ths,
+# are clearly for some other movement.
+_FOR_ONE_PERSON = -384
+_ENOUGH_PEOPLE, _FEW_PEOPLE_SLACK = 10, 1024  # A few show only some of how people differ.
 _NEVER_MARKED = -(2**15)
 
 
@@ -48,9 +50,9 @@ def fit_profiles(model: Model, dataset: Dataset, seed: int = 0) -> Model:
     profiles = _fit_all(sets, np.ones(len(sets.label), bool), mask)
     if not profiles:
         return model
-    needed = _threshold(sets, mask) - _ONE_PERSON_SLACK * (len(dataset.subjects) == 1)
+    needed = _threshold(sets, mask) if len(dataset.subjects) > 1 else _FOR_ONE_PERSON
     # Profiles that the model keeps need its threshold, so the new ones are raised to meet it.
-    familiar = counter.settings.familiar if counter.terms else max(needed, _NEVER_MARKED)
+    familiar = counter.settings.familiar if counter.terms else needed
     rules = list(counter.rules)
     for label, rule in enumerate(rules):
         if label in profiles:
@@ -65,14 +67,19 @@ def fit_profiles(model: Model, dataset: Dataset, seed: int = 0) -> Model:
 
 
 def _threshold(sets: Summaries, mask: int | None) -> int:
-    """The familiarity that few sets fall below when their source is left out of the fit."""
+    """The familiarity that few sets fall below when their person is left out of the fit."""
     scores = []
-    for fold in np.unique(sets.source % _FOLDS):
-        held = sets.source % _FOLDS == fold
+    for fold in np.unique(sets.person % _FOLDS):
+        held = sets.person % _FOLDS == fold
         for label, profile in _fit_all(sets, ~held, mask).items():
             own = held & (sets.said == label)
             scores += (profile.resemblances(sets.rows[own]) + 2 * sets.confidence[own]).tolist()
-    return int(np.quantile(scores, _MARKED_SHARE)) if scores else _NEVER_MARKED
+    slack = _FEW_PEOPLE_SLACK * max(0, 1 - len(np.unique(sets.person)) / _ENOUGH_PEOPLE)
+    return (
+        max(int(np.quantile(scores, _MARKED_SHARE) - slack), _NEVER_MARKED)
+        if scores
+        else _NEVER_MARKED
+    )
 
 
 def _fit_all(sets: Summaries, taught: NDArray[np.bool_], mask: int | None) -> dict[int, Profile]:

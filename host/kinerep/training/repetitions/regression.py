@@ -12,7 +12,7 @@ from sklearn.linear_model import LogisticRegression
 
 from kinerep.data.label import CORRECT
 from kinerep.errors import KinerepError
-from kinerep.model.measures import SHARED_MEASURES, sensor_measures
+from kinerep.model.measures import SHARED_MEASURES
 from kinerep.training.repetitions.measuring import Measured
 
 _LEAST_SPREAD = 8  # In a measure's own units, which are about its noise.
@@ -51,7 +51,7 @@ def regress(
     if not exercises:
         return {}
     parts = list(exercises.values())
-    emphasis = _emphasis(parts[0], _MINOR[personal])
+    emphasis = np.where(np.isin(parts[0].names, _LEADING), 1, _MINOR[personal])
     centres = [part.measures.mean(axis=0) for part in parts]
     scales = [emphasis / (p.measures.std(axis=0) + _LEAST_SPREAD) for p in parts]
     rows = np.vstack([(p.measures - c) * s for p, c, s in zip(parts, centres, scales, strict=True)])
@@ -91,12 +91,6 @@ def _shortfall_weight(part: Measured, technique: str) -> float:
     if not len(correct):
         return 0
     return (own.mean() - correct.mean()) / (own.var() + correct.var() + 2 * _MARK_NOISE**2)
-
-
-def _emphasis(part: Measured, minor: float) -> NDArray[np.float64]:
-    each = sensor_measures(part.outlined)
-    names = SHARED_MEASURES + each * ((part.measures.shape[1] - len(SHARED_MEASURES)) // len(each))
-    return np.array([1 if name in _LEADING else minor for name in names])
 
 
 def _balance(techniques: NDArray[np.str_]) -> NDArray[np.float64]:

@@ -23,7 +23,7 @@ _WIDTHS = (0.3, 0.22, 0.38, 0.15)  # Of the period.
 _RISES = ((4, 5, 6), (3, 4))
 _LIKENESSES = ((80, 120, 50), (40,))
 _LENIENCES = (0, 16, 32, 56, 88, 128, 180, 255)
-_LOST_TO_STRICTNESS = 0.05  # Of the sets.
+_LOST_TO_STRICTNESS = 0.2  # Of the sets. An exercise that loses more is itself like daily life.
 _PROMPT_TICKS = 16  # The widest smoothing whose delay still gives feedback within a second.
 _LEAST_SHARE = 0.25  # Of a small set's amplitude.
 _LEAST_MG = 16
@@ -87,10 +87,14 @@ def fit_rule(examples: Sequence[Example], shift: int, capacity: int, judged: boo
         rules.append(_cutting_rule(trial, margin))
     rule = _cheapest(rules, trial.cost, margin + _WORTH_CUTTING * len(examples))
     # As strict with daily life as the exercise allows, and less where it is itself like walking.
-    tolerated = trial.cost(rule) + max(2 * margin, _MISSED * _LOST_TO_STRICTNESS * len(examples))
+    tolerated = trial.cost(rule) + (
+        margin / 2 if judged else max(2 * margin, _MISSED * _LOST_TO_STRICTNESS * len(examples))
+    )
     costs = (trial.cost(replace(rule, gait=gait)) for gait in _LENIENCES)
     strictest = next(index for index, cost in enumerate(costs) if cost <= tolerated)
-    rule = replace(rule, gait=_LENIENCES[min(strictest + (strictest > 1), len(_LENIENCES) - 1)])
+    rule = replace(
+        rule, gait=_LENIENCES[min(strictest + (judged or strictest > 1), len(_LENIENCES) - 1)]
+    )
     return replace(trial.completed(rule), sensor=trial.sensor)
 
 

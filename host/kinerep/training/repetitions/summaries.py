@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
-from kinerep.data.datasets.dataset import Dataset, Entry
+from kinerep.data.datasets.dataset import Dataset, Entry, Span
 from kinerep.data.datasets.sets import labelled_sets
 from kinerep.model.counter import FIXED, SUMMARY_DETAILS, Profile
 from kinerep.model.events import SET_END
@@ -25,6 +25,7 @@ Integers = NDArray[np.int64]
 # With fewer sets of each exercise than this, the recordings are also replayed a little changed.
 _ENOUGH_SETS, _MOST_COPIES = 40, 12
 _TURN_DEGREES, _TEMPO_OCTAVES = 15, 0.15
+_JOINED_REPETITIONS = 8
 _STRANGERS, _STRANGER_DEGREES, _STRANGER_S = 100, (50, 180), 30
 
 
@@ -32,16 +33,15 @@ _STRANGERS, _STRANGER_DEGREES, _STRANGER_S = 100, (50, 180), 30
 class Summaries:
     """Of the labelled sets that were found, a row each.
 
-    ``said`` is the label that the tracker gave, with its ``confidence``. Sets of one ``source`` are
-    of one person, or of one replay if there is only one person. ``strangers`` are summaries of the
-    same movements about quite other axes, which stand in for exercises that were never shown.
+    ``said`` is the label that the tracker gave, with its ``confidence``. ``strangers`` are
+    summaries of the same movements about quite other axes, which stand in for unknown exercises.
     """
 
     rows: Integers
     label: Integers
     said: Integers
     confidence: Integers
-    source: Integers
+    person: Integers
     strangers: Integers
 
 
@@ -51,17 +51,17 @@ def summarise(model: Model, dataset: Dataset, seed: int) -> Summaries:
     copies = min(
         int(np.ceil(_ENOUGH_SETS / np.median([*sets.values()] or [_ENOUGH_SETS]))), _MOST_COPIES
     )
-    people = dataset.subjects
+    people, entries = dataset.subjects, (*dataset.entries, *_of_one_technique(dataset))
     found = [
-        (*facts, people.index(entry.subject) if len(people) > 1 else copy, *row)
+        (*facts, people.index(entry.subject), *row)
         for copy in range(copies)
-        for entry in dataset.entries
+        for entry in entries
         for row, *facts in _sets_in(bare, _on_another_day(entry, rng) if copy else entry)
     ]
     table = np.array(found, np.int64).reshape(-1, 4 + len(SET_VALUES) + len(model.features))
-    label, said, confidence, source = table[:, :4].T
+    label, said, confidence, person = table[:, :4].T
     strangers = np.vstack([table[:0, 4:], *_strangers(bare, dataset, rng)])
-    return Summaries(table[:, 4:], label, said, confidence, source, strangers)
+    return Summaries(table[:, 4:], label, said, confidence, person, strangers)
 
 
 def _without_profiles(model: Model, least_lenience: int = 0) -> Model:
@@ -79,6 +79,26 @@ def _turned(
 ) -> NDArray[np.float32]:
     matrices = Rotation.from_rotvec(rotations).as_matrix().astype(np.float32)
     return np.stack([acceleration[:, s] @ matrix for s, matrix in enumerate(matrices)], axis=1)
+
+
+def _of_one_technique(dataset: Dataset) -> Iterator[Entry]:
+    """A set that is faulty throughout must be familiar too. So the repetitions of each technique in a
+    mixed set are joined into a set of their own."""
+    for entry in dataset.entries:
+        recording = entry.recording
+        for mixed in labelled_sets(entry):
+            techniques = sorted({part.technique or "" for part in mixed.parts})
+            for technique in techniques if len(techniques) > 1 else ():
+                parts = [part for part in mixed.parts if (part.technique or "") == technique]
+                parts *= -(-_JOINED_REPETITIONS // sum(part.reps or 1 for part in parts))
+                edges = np.rint(
+                    recording.rate_hz * np.array([(p.start, p.end) for p in parts])
+                ).astype(int)
+                joined = np.vstack([recording.acceleration[first:stop] for first, stop in edges])
+                span = Span(0, len(joined) / recording.rate_hz, mixed.exercise)
+                yield replace(
+                    entry, recording=replace(recording, acceleration=joined, gaps=()), spans=(span,)
+                )
 
 
 def _on_another_day(entry: Entry, rng: np.random.Generator) -> Entry:

@@ -22,7 +22,13 @@ Fit = Callable[[Exercises], dict[str, Judge]]
 
 _LARGEST_MEASURE = 1024
 _SHRINKAGE = 0.1  # Of the covariance towards a sphere, since there are few people.
-_LEAST_SPREAD = 4
+_LEAST_SPREAD = 12
+# What the outline says again, or says with more noise.
+_SUPERSEDED = ("middle", "excursion", "log_speed", "log_unrest", "shortfall")
+# The outline may make this many times the errors and still be taken. With the few people who are
+# usual, one person's sets can turn the comparison, and it is the one that sees faults of form.
+_FAVOUR = 1.1
+_BENEFIT_OF_DOUBT = 0.1  # Log odds for `correct`: people are put off more by a false fault.
 _FOLDS = 5
 # A discriminant is far too sure of a new person. Its log odds are divided by one of these.
 _TEMPERATURES = (2, 3, 5, 8, 12, 20, 32, 50)
@@ -38,15 +44,17 @@ def choose_verdicts(
     def by_regression(parts: Exercises) -> dict[str, Judge]:
         return regress(parts, pca, seed)
 
-    if pca is None and _accuracy(exercises, _discriminate) > _accuracy(brief, by_regression):
-        return True, verdicts_of(exercises, _tempered(exercises), names)
+    if pca is None and _errors(exercises, _discriminate) < _FAVOUR * _errors(brief, by_regression):
+        return True, verdicts_of(exercises, discriminants(exercises), names)
     return False, verdicts_of(brief, by_regression(brief), names)
 
 
 def verdicts_of(
     exercises: Exercises, judges: Mapping[str, Judge], names: Sequence[str]
 ) -> dict[str, tuple[Verdict, ...]]:
-    relative = _tempered({name: _against_baselines(each) for name, each in exercises.items()})
+    relative = discriminants(
+        {name: _against_baselines(each) for name, each in exercises.items()}, 0
+    )
     return {
         name: tuple(
             Verdict(names.index(technique), *plain, *_statistics(exercises[name], technique), *held)
@@ -80,7 +88,8 @@ def _discriminate(exercises: Exercises) -> dict[str, Judge]:
         techniques, kind = np.unique(part.techniques, return_inverse=True)
         spread = part.measures.std(axis=0) + _LEAST_SPREAD
         centre = part.measures.mean(axis=0)
-        rows = (part.measures - centre) / spread
+        unused = part.outlined & np.array([name.startswith(_SUPERSEDED) for name in part.names])
+        rows = (part.measures - centre) / spread * ~unused
         means = np.array([rows[kind == each].mean(axis=0) for each in range(len(techniques))])
         covariance = np.cov(rows - means[kind], rowvar=False, bias=True)
         sphere = (np.trace(covariance) / len(covariance) + 0.01) * np.eye(len(covariance))
@@ -90,7 +99,7 @@ def _discriminate(exercises: Exercises) -> dict[str, Judge]:
     return judges
 
 
-def _tempered(exercises: Exercises) -> dict[str, Judge]:
+def discriminants(exercises: Exercises, benefit: float = _BENEFIT_OF_DOUBT) -> dict[str, Judge]:
     """Discriminants that are as sure as they deserve to be on people left out."""
     trials = _held_out(exercises, _discriminate)
 
@@ -100,8 +109,10 @@ def _tempered(exercises: Exercises) -> dict[str, Judge]:
         )
 
     best = min(_TEMPERATURES, key=surprise) if trials else _USUAL_TEMPERATURE
-    judges = _discriminate(exercises).items()
-    return {n: j._replace(weights=j.weights / best, biases=j.biases / best) for n, j in judges}
+    return {
+        name: Judge(techniques, weights / best, biases / best + benefit * (techniques == CORRECT))
+        for name, (techniques, weights, biases) in _discriminate(exercises).items()
+    }
 
 
 def _held_out(
@@ -122,10 +133,11 @@ def _held_out(
     return trials
 
 
-def _accuracy(exercises: Exercises, fit: Fit) -> int:
+def _errors(exercises: Exercises, fit: Fit) -> int:
+    trials = _held_out(exercises, fit)
     return sum(
-        int(right[np.arange(len(right)), scores.argmax(axis=1)].sum())
-        for scores, right in _held_out(exercises, fit)
+        int((~right[np.arange(len(right)), scores.argmax(axis=1)]).sum())
+        for scores, right in trials
     )
 
 

@@ -5,7 +5,7 @@ from kinerep.runtime.reference.counter import profile
 from kinerep.runtime.reference.counter.history import within
 from kinerep.runtime.reference.counter.state import PRESCRIBED_PROBABILITY, Shared
 
-_BASE_ODDS = -9500
+_BASE_ODDS = -9600
 _FOR_LIKENESS = 15
 _FOR_EXERCISING = 5
 _FOR_SIZE = 9
@@ -14,11 +14,11 @@ _FOR_SLOWNESS = 5
 _AGAINST_HASTE = 3
 _AGAINST_STEPS = 7
 _AGAINST_STRIDES = 6
-_LEAST_FAMILIARITY = -1024
+_LEAST_FAMILIARITY = 512
 _MOST_FAMILIARITY = 1536
 _MIDDLING_FAMILIARITY = 768
 _USUAL_CONFIDENCE = 160
-_ODDS_A_CYCLE = 512
+_ODDS_A_CYCLE = 768
 _MOST_MORE = 2
 _PROOF_TICKS = 200
 _SLOWEST_STEP_TICKS = 18
