@@ -236,7 +236,7 @@ def test_evaluate_reports_other_mountings_and_unknown_exercises(monkeypatch):
     dataset = kinerep.Dataset((fidgeting(perform([*SETS, ("swing", 8)], seed=9, subject="zoe")),))
     scores, fixed = (
         kinerep.evaluate(model, dataset)["workouts"]
-        for model in (trained(), train(people(), mounting="fixed"))
+        for model in (trained(), train(people(), mounting="fixed", mirror="none"))
     )
     assert scores["mountings"] == dict.fromkeys(WAYS, 0.75)
     assert min(fixed["mountings"].values()) < fixed["sets"]["right"] == 0.75
