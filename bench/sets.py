@@ -1,107 +1,120 @@
-"""Sets and counts on people kept out of training, false sets, delay, and the cost on a micro:bit.
+"""Sets and counts on people kept out of training, however the sensor is worn or sampled.
 
-    python -m bench.sets WORKOUTS DAILY
+    python -m bench.sets WORKOUTS
 
-WORKOUTS has whole workouts from one wrist sensor. DAILY has everyday activities, one to a file;
-each of its sensors with "arm" in its name stands in for the wrist.
+WORKOUTS has whole workouts from one wrist sensor.
 """
 
-import argparse
-from dataclasses import replace
+from collections.abc import Callable
+from fractions import Fraction
 
 import numpy as np
-from scipy.spatial.transform import Rotation
+from scipy.signal import resample_poly
 
 import kinerep
-from bench.held_out import Trial, folds, print_delays
+from bench.held_out import Trial, folds, groups_of, parser_for, print_delays
 from kinerep.cli.output import print_table
 from kinerep.cli.workout import print_workout_scores
-from kinerep.devices.target import open_device
-from kinerep.training.scoring.workouts import score_workouts
+from kinerep.data.datasets.sets import labelled_sets
+from kinerep.training.scoring.workouts import match, score_workouts
 
-STILL_HOURS = 20
-STILL_NOISE_G = 0.01
-EVERYDAY = (
-    *("walking", "treadmill_flat", "treadmill_incline", "running", "stairs_up", "stairs_down"),
-    *("sitting", "standing", "lying_back", "lying_right"),
-)
+Change = Callable[[kinerep.Recording], kinerep.Recording]
+Workouts = list[tuple[kinerep.Entry, kinerep.Result]]
 
 
-def print_sets(trials: list[Trial], subjects: tuple[str, ...]) -> None:
-    workouts = [(entry, kinerep.run(model, entry.recording)) for model, entry in trials]
+def with_samples(
+    recording: kinerep.Recording, samples: np.ndarray, rate: float
+) -> kinerep.Recording:
+    return kinerep.Recording("changed", rate, recording.sensors, samples.astype(np.float32))
+
+
+def worn(*signs: int) -> Change:
+    return lambda r: with_samples(r, r.acceleration * signs, r.rate_hz)
+
+
+def sampled_at(rate: float) -> Change:
+    def change(r: kinerep.Recording) -> kinerep.Recording:
+        up, down = Fraction(rate / r.rate_hz).limit_denominator(100).as_integer_ratio()
+        return with_samples(r, resample_poly(r.acceleration, up, down, padtype="edge"), rate)
+
+    return change
+
+
+CONDITIONS: dict[str, Change] = {
+    "as recorded": lambda r: r,
+    "other wrist, x,-y,z": worn(1, -1, 1),
+    "other wrist, -x,y,z": worn(-1, 1, 1),
+    "turned round, -x,-y,z": worn(-1, -1, 1),
+    "inside, x,-y,-z": worn(1, -1, -1),
+    "50 Hz": sampled_at(50),
+    "20 Hz": sampled_at(20),
+    "12.5 Hz": sampled_at(12.5),
+    "one sample later": lambda r: with_samples(r, r.acceleration[1:], r.rate_hz),
+}
+
+
+def run_all(trials: list[Trial], change: Change) -> Workouts:
+    return [(entry, kinerep.run(model, change(entry.recording))) for model, entry in trials]
+
+
+def answers(workouts: Workouts) -> list[tuple[str, int] | None]:
+    """The name and count given to each labelled set."""
+    said: list[tuple[str, int] | None] = []
+    for entry, result in workouts:
+        true = labelled_sets(entry)
+        found = {own: result.sets[index] for own, index in match(true, result.sets).items()}
+        said += [(s.exercise, s.count) if (s := found.get(i)) else None for i in range(len(true))]
+    return said
+
+
+def among(workouts: Workouts, people: tuple[str, ...]) -> Workouts:
+    return [pair for pair in workouts if pair[0].subject in people]
+
+
+def unusual_exact(workouts: Workouts, usual: int) -> float:
+    true = [each.reps for entry, _ in workouts for each in labelled_sets(entry)]
+    pairs = zip(true, answers(workouts), strict=True)
+    return float(np.mean([said[1] == n for n, said in pairs if said and n and n != usual]))
+
+
+def print_sets(workouts: Workouts, subjects: tuple[str, ...]) -> None:
     print_workout_scores(score_workouts(workouts))
-    groups = {"1st, 3rd, ...": subjects[::2], "2nd, 4th, ...": subjects[1::2], "all": subjects}
     shown = {
-        "sets": ("precision", "recall", "named_right"),
-        "counting": ("within_one", "unusual_within_one", "exact", "always_usual_within_one"),
+        "sets": ("right", "precision", "recall", "named_right"),
+        "counting": ("within_one", "exact", "always_usual_exact"),
     }
     rows = []
-    for title, group in groups.items():
-        scores = score_workouts([pair for pair in workouts if pair[0].subject in group])
-        rows.append([title, *(f"{scores[part][k]:.3f}" for part in shown for k in shown[part])])
+    for title, people in groups_of(subjects).items():
+        scores = score_workouts(own := among(workouts, people))
+        figures = [scores[part][name] for part in shown for name in shown[part]]
+        figures.append(unusual_exact(own, scores["counting"]["usual_count"]))
+        figures.append(scores["familiarity"]["known"]["marked"])
+        rows.append([title, *(f"{figure:.3f}" for figure in figures)])
     print()
-    print_table(["people", *shown["sets"], *shown["counting"]], rows)
+    print_table(["people", *shown["sets"], *shown["counting"], "unusual_exact", "unfamiliar"], rows)
 
 
-def print_false_sets(models: list[kinerep.Model], daily: kinerep.Dataset) -> None:
-    rng, sensors = np.random.default_rng(0), models[0].sensors
-    found = 0
-    for hour, down in enumerate(Rotation.random(STILL_HOURS, 0).apply([0, 0, 1])):
-        samples = rng.normal(down, STILL_NOISE_G, (25 * 3600, 1, 3)).astype(np.float32)
-        still = kinerep.Recording("still", 25.0, sensors, samples)
-        found += len(kinerep.run(models[hour % len(models)], still).sets)
-    print(f"\nLying still for an hour in each of {STILL_HOURS} positions: {found} sets.\n")
-
-    def rate(activity: str, people: tuple[str, ...]) -> str:
-        worn = [
-            kinerep.Recording(e.file, r.rate_hz, sensors, r.acceleration[:, [index]])
-            for e in daily.select(people).entries
-            if e.spans[0].exercise == activity
-            for r in [e.recording]
-            for index, name in enumerate(r.sensors)
-            if "arm" in name
-        ]
-        sets = np.mean([sum(len(kinerep.run(model, r).sets) for r in worn) for model in models])
-        minutes = sum(r.duration_s for r in worn) / 60
-        return f"{sets:.1f} in {minutes:.0f} min ({60 * sets / minutes:.1f} an hour)"
-
-    groups = (daily.subjects[::2], daily.subjects[1::2], daily.subjects)
-    print_table(
-        ["false sets, mean of the models", "1st, 3rd, ...", "2nd, 4th, ...", "all"],
-        [[name, *(rate(name, group) for group in groups)] for name in EVERYDAY],
-    )
-
-
-def print_cost(model: kinerep.Model, held: kinerep.Dataset) -> None:
-    """On the first workout of each person whom the model has not seen."""
-    recordings = [held.select(subject).entries[0].recording for subject in held.subjects]
-    rows = []
-    for title, built in (("recognition alone", replace(model, counter=None)), ("whole", model)):
-        costs = [kinerep.profile(built, recording, "microbit") for recording in recordings]
-        rates, seconds = (
-            [cost[k] for cost in costs] for k in ("instructions_per_second", "seconds")
-        )
-        peaks = ("worst_sample_instructions", "flash_bytes", "ram_bytes")
-        mean = round(np.average(rates, weights=seconds))
-        rows.append([title, mean, max(rates), *(max(cost[k] for cost in costs) for k in peaks)])
-    print(f"\n{model.kind}, {model.form} form, {len(recordings)} workouts:")
-    print_table(["", "instructions/s", "busiest workout", "worst sample", "flash", "RAM"], rows)
-    with open_device(model, board="microbit") as device:
-        print(kinerep.parity(model, recordings[0], device))
+def print_conditions(trials: list[Trial], recorded: Workouts, subjects: tuple[str, ...]) -> None:
+    groups, rows = groups_of(subjects), []
+    for title, change in CONDITIONS.items():
+        changed, right, same = run_all(trials, change), [], []
+        for people in groups.values():
+            before, after = (answers(among(each, people)) for each in (recorded, changed))
+            right.append(score_workouts(among(changed, people))["sets"]["right"])
+            same.append(np.mean([a == b for a, b in zip(before, after, strict=True)]))
+        rows.append([title, *(f"{figure:.3f}" for figure in (*right, *same))])
+    print()
+    print_table(["", *(f"{what}, {g}" for what in ("right", "the same") for g in groups)], rows)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("workouts")
-    parser.add_argument("daily")
-    options = parser.parse_args()
+    options = parser_for(__doc__, "workouts").parse_args()
     dataset = kinerep.load_dataset(options.workouts)
-    trained = list(folds(dataset))
-    trials = [(model, entry) for model, held in trained for entry in held.entries]
-    print_sets(trials, dataset.subjects)
+    trials = [(model, e) for model, held in folds(dataset, options.keep) for e in held.entries]
+    recorded = run_all(trials, CONDITIONS["as recorded"])
+    print_sets(recorded, dataset.subjects)
+    print_conditions(trials, recorded, dataset.subjects)
     print_delays(trials)
-    print_false_sets([model for model, _ in trained], kinerep.load_dataset(options.daily))
-    print_cost(*trained[0])
 
 
 if __name__ == "__main__":

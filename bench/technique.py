@@ -1,11 +1,10 @@
 """Counting and technique with the exercise given, for new people and from personal models.
 
-    python -m bench.technique DATASET SENSOR
+    python -m bench.technique DATASET [--sensor NAME]
 
-Each recording of DATASET has sets of one exercise, and a gyroscope to check the range against.
+Each recording of DATASET has sets of one exercise. A gyroscope, if it has one, checks the range.
 """
 
-import argparse
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,17 +12,52 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import kinerep
-from bench.held_out import Trial, folds, print_delays
+from bench.held_out import Fold, Trial, folds, parser_for, print_delays
 from kinerep.cli.output import print_table
 from kinerep.cli.workout import print_workout_scores
 from kinerep.data.datasets.sets import labelled_sets
+from kinerep.data.label import CORRECT
+from kinerep.model.counter import BASELINE_REPETITIONS
+from kinerep.training.personal.halves import halves
 from kinerep.training.scoring.workouts import score_workouts
 
+Workouts = list[tuple[kinerep.Entry, kinerep.Result]]
 
-def prescribed(trials: list[Trial]) -> list[tuple[kinerep.Entry, kinerep.Result]]:
-    return [
-        (e, kinerep.run(model, e.recording, exercise=e.spans[0].exercise)) for model, e in trials
-    ]
+
+def exercise_of(entry: kinerep.Entry) -> str:
+    return labelled_sets(entry)[0].exercise
+
+
+def prescribed(trials: list[Trial]) -> Workouts:
+    return [(e, kinerep.run(model, e.recording, exercise=exercise_of(e))) for model, e in trials]
+
+
+def after_baseline(trained: list[Fold]) -> Workouts:
+    """The first repetitions of the person's correct set teach, and are not scored."""
+    workouts = []
+    for model, held in trained:
+        good = {exercise_of(e): e for e in held.entries if e.spans[0].technique == CORRECT}
+        for entry in held.entries:
+            shown = good[exercise := exercise_of(entry)]
+            result = kinerep.run(
+                model, entry.recording, exercise=exercise, baseline=shown.recording
+            )
+            if entry is shown:
+                del result.sets[0].reps[:BASELINE_REPETITIONS]
+            workouts.append((entry, result))
+    return workouts
+
+
+def after_personalizing(trained: list[Fold]) -> Workouts:
+    """Half of each set teaches and the other half is scored, both ways round."""
+    trials = []
+    for model, held in trained:
+        for subject in held.subjects:
+            parts = halves(held.select(subject))
+            for taught, scored in (parts, parts[::-1]):
+                personal = kinerep.personalize(model, taught, validate=False)
+                trials += [(personal, entry) for entry in scored.entries]
+    return prescribed(trials)
 
 
 def joined(entry: kinerep.Entry, order: list[int]) -> kinerep.Entry:
@@ -40,18 +74,20 @@ def joined(entry: kinerep.Entry, order: list[int]) -> kinerep.Entry:
     return replace(entry, recording=made, spans=tuple(spans))
 
 
-def print_orders(trials: list[Trial]) -> None:
+def print_technique(trained: list[Fold], trials: list[Trial]) -> None:
     """A verdict draws on the wearer's earlier repetitions, so the order of the sets matters."""
     numbered = [(model, entry, list(range(len(entry.spans)))) for model, entry in trials]
-    orders = {
-        "as recorded": trials,
-        "each set alone": [(m, joined(e, [i])) for m, e, sets in numbered for i in sets],
-        "sets reversed": [(m, joined(e, sets[::-1])) for m, e, sets in numbered],
+    ways = {
+        "as recorded": prescribed(trials),
+        "each set alone": prescribed([(m, joined(e, [i])) for m, e, n in numbered for i in n]),
+        "sets reversed": prescribed([(m, joined(e, n[::-1])) for m, e, n in numbered]),
+        "after five good ones": after_baseline(trained),
+        "personalized": after_personalizing(trained),
     }
     shown = ("binary_accuracy", "accuracy", "sensitivity", "specificity")
     rows = []
-    for title, order in orders.items():
-        scores = score_workouts(prescribed(order))["technique"]
+    for title, workouts in ways.items():
+        scores = score_workouts(workouts)["technique"]
         rows.append([title, scores["repetitions"], *(f"{scores[name]:.3f}" for name in shown)])
     print()
     print_table(["", "repetitions", *shown], rows)
@@ -66,7 +102,7 @@ def turn_deg(rates_deg: np.ndarray, rate_hz: float) -> float:
     return float(np.degrees(furthest))
 
 
-def print_range(workouts: list[tuple[kinerep.Entry, kinerep.Result]], sensor: str) -> None:
+def print_range(workouts: Workouts, sensor: str) -> None:
     errors: dict[str, list[float]] = {}
     for entry, result in workouts:
         recording, rate = entry.recording, entry.recording.rate_hz
@@ -83,37 +119,20 @@ def print_range(workouts: list[tuple[kinerep.Entry, kinerep.Result]], sensor: st
     )
 
 
-def print_personal(trained: list[tuple[kinerep.Model, kinerep.Dataset]]) -> None:
-    """Half of each set teaches and the other half is scored, both ways round."""
-    shown = [(when, k) for k in ("technique_accuracy", "counted") for when in ("before", "after")]
-    rows = {}
-    for model, held in trained:
-        for subject in held.subjects:
-            figures = kinerep.personalize(model, held, subjects=subject).evaluation["personal"]
-            rows[subject] = [figures[when][name] for when, name in shown]
-    rows["mean"] = np.mean(list(rows.values()), axis=0)
-    print()
-    print_table(
-        ["personal model", *(f"{name} {when}" for when, name in shown)],
-        [[name, *(f"{value:.3f}" for value in row)] for name, row in rows.items()],
-    )
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("dataset")
-    parser.add_argument("sensor")
+    parser = parser_for(__doc__, "dataset")
+    parser.add_argument("--sensor")
     parser.add_argument("--pca", type=int)
     options = parser.parse_args()
     dataset = kinerep.load_dataset(options.dataset)
-    trained = list(folds(dataset, sensors=options.sensor, pca=options.pca))
+    trained = list(folds(dataset, options.keep, sensors=options.sensor, pca=options.pca))
     trials = [(model, entry) for model, held in trained for entry in held.entries]
     workouts = prescribed(trials)
     print_workout_scores(score_workouts(workouts))
     print_delays(trials, prescribed=True)
-    print_orders(trials)
-    print_range(workouts, options.sensor)
-    print_personal(trained)
+    print_technique(trained, trials)
+    if options.sensor and dataset.entries[0].recording.gyroscope is not None:
+        print_range(workouts, options.sensor)
 
 
 if __name__ == "__main__":
