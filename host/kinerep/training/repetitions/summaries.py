@@ -82,8 +82,8 @@ def _turned(
 
 
 def _of_one_technique(dataset: Dataset) -> Iterator[Entry]:
-    """A set that is faulty throughout must be familiar too. So the repetitions of each technique in a
-    mixed set are joined into a set of their own."""
+    """A set that is faulty throughout must be familiar too. So the repetitions of each technique
+    in a mixed set are joined into a set of their own."""
     for entry in dataset.entries:
         recording = entry.recording
         for mixed in labelled_sets(entry):
