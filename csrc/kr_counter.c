@@ -26,9 +26,11 @@
  * tempo, which is what judging needs. A rule that matches seeks the set's own shape again and
  * again, which counts more exactly.
  *
- * Work is done in bounded steps, one for each tick, so that no sample is expensive.
+ * Work is done in bounded steps, one for each tick, so that no sample is expensive. A rule that
+ * matches takes none on the tick that ends a window.
  */
 #include "kr_counter_state.h"
+#include "kr_sleep.h"
 
 /* Ticks between events. One kr_push makes at most this many, so none is lost. */
 #define EVENT_TICKS 5
@@ -169,7 +171,8 @@ static KR_NOINLINE void report(kr_tracker *tracker)
     } else {
         return;
     }
-    event->start = first_tick + ((uint32_t)start << counter->shift);
+    if (event->type == KR_EVENT_SET_START || counter->count) /* Frames stand still while a hold sleeps. */
+        event->start = first_tick + ((uint32_t)start << counter->shift);
     event->end = first_tick + ((uint32_t)end << counter->shift);
     event->count = counter->count;
     event->label = counter->label;
@@ -179,6 +182,7 @@ static KR_NOINLINE void report(kr_tracker *tracker)
     counter->details[0] = counter->rule.period;
     counter->details[1] = counter->amplitude;
     counter->waiting = true;
+    tracker->waiting |= KR_COUNTER_WAITS;
     counter->pause = EVENT_TICKS;
 }
 
@@ -228,7 +232,9 @@ void kr_counter_tick(kr_tracker *tracker, const int16_t *sample_mg)
     }
     if (counter->pause)
         counter->pause--;
-    if (counter->state != KR_IDLE && !counter->caught_up)
+    if (counter->state != KR_IDLE && !counter->caught_up &&
+        (tracker->ticks - tracker->window_end != tracker->model->hop_ticks ||
+         counter->rule.kind != KR_RULE_MATCHED))
         step(tracker);
 }
 
@@ -236,9 +242,16 @@ void kr_counter_window(kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
     const kr_counter_calls *calls = &tracker->model->counter_calls;
+    if (tracker->quiet == KR_ASLEEP) {
+        if (calls->mount && counter->state == KR_IDLE)
+            calls->mount(tracker, NULL, 0);
+        return;
+    }
     kr_evidence_weigh(tracker);
-    if (counter->rest && counter->pause && counter->state == KR_IDLE)
+    if (counter->rest && counter->pause && counter->state == KR_IDLE) {
+        tracker->quiet = 0;
         return; /* The summary of the set that has just ended may not have been read yet. */
+    }
     if (calls->hold)
         calls->hold(tracker);
     if (counter->state >= KR_CUTTING) {
@@ -254,17 +267,20 @@ void kr_counter_window(kr_tracker *tracker)
             calls->mount(tracker, NULL, 0);
         consider_searching(tracker);
     }
+    if (counter->state != KR_IDLE && !(counter->state == KR_HOLDING && counter->announced))
+        tracker->quiet = 0;
 }
 
 void kr_counter_finish(kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
     counter->finishing = true;
+    tracker->waiting |= KR_COUNTER_WAITS;
     if (counter->state == KR_HOLDING)
         tracker->model->counter_calls.hold(tracker);
 }
 
-static KR_NOINLINE bool give(kr_tracker *tracker, kr_event *event)
+bool kr_counter_next(kr_tracker *tracker, kr_event *event)
 {
     kr_counter *counter = kr_counter_of(tracker);
     while (counter->finishing && !counter->waiting) {
@@ -275,15 +291,11 @@ static KR_NOINLINE bool give(kr_tracker *tracker, kr_event *event)
         else
             step(tracker);
     }
+    if (!counter->finishing)
+        tracker->waiting &= KR_WINDOW_WAITS;
     if (!counter->waiting)
         return false;
     counter->waiting = false;
     kr_copy(event, &counter->event, sizeof *event);
     return true;
-}
-
-bool kr_counter_next(kr_tracker *tracker, kr_event *event)
-{
-    const kr_counter *counter = kr_counter_of(tracker);
-    return (counter->waiting | counter->finishing) && give(tracker, event);
 }

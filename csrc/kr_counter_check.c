@@ -70,7 +70,6 @@ void kr_counter_link(kr_model *model)
     calls->window = kr_counter_window;
     calls->next = kr_counter_next;
     calls->finish = kr_counter_finish;
-    calls->detail = kr_counter_detail;
     calls->hold = kr_counter_hold;
     calls->judge = model->techniques ? kr_counter_judge : NULL;
     calls->cut = kr_counter_cut;

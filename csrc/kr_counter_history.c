@@ -29,7 +29,7 @@ KR_INLINE int32_t lift(int32_t square)
 
 /* Takes the whole steps out of a sum. The rest stays for the next frame, so that a mean of frames
  * is finer than a step. */
-KR_INLINE int32_t take_steps(int32_t *sum, int32_t added, unsigned bits)
+KR_INLINE int32_t take_steps(KR_IN_ORDER int32_t *sum, int32_t added, unsigned bits)
 {
     int32_t total = *sum + added, steps = total >> bits;
     *sum = (int32_t)((uint32_t)total - ((uint32_t)steps << bits));
@@ -44,10 +44,8 @@ static KR_NOINLINE uint8_t compress(int32_t steps)
 
 /* Makes a sensor's newest frame of its sums and the frame's last tick. No axis exceeds 2^11 steps,
  * so the squares add up to at most 3 * 2^22. */
-KR_INLINE void add_frame(const kr_counter *counter, int32_t *sums, const int16_t *sample_mg)
+static KR_NOINLINE void add_frame(int32_t *sums, const int16_t *sample_mg, unsigned bits, uint8_t *frame)
 {
-    uint8_t *frame = (uint8_t *)(sums + KR_CHANNELS) + counter->newest * KR_CHANNELS;
-    unsigned bits = 4u + counter->shift;
     int32_t x = take_steps(sums, sample_mg[0], bits), y = take_steps(sums + 1, sample_mg[1], bits);
     int32_t z = take_steps(sums + 2, sample_mg[2], bits), square = x * x + y * y + z * z;
     frame[0] = (uint8_t)(x + KR_ZERO);
@@ -77,7 +75,8 @@ void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample
     if (counter->frames++ && ++counter->newest == counter->capacity)
         counter->newest = 0;
     for (unsigned left = sensors;; block += counter->block_bytes, sample_mg += 3) {
-        add_frame(counter, (int32_t *)(void *)block, sample_mg);
+        add_frame((int32_t *)(void *)block, sample_mg, 4u + counter->shift,
+                  block + kr_block_bytes(counter->newest));
         if (!--left)
             break;
     }
@@ -110,34 +109,73 @@ const uint8_t *kr_history_at(const kr_counter *counter, int32_t frame)
     return (const uint8_t *)counter + counter->base + index * KR_CHANNELS;
 }
 
+/* Reads a frame as one word, with x in its lowest byte. */
+KR_INLINE void add_word(const uint8_t *frame, uint32_t *xz, uint32_t *yzm)
+{
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+    const uint32_t word = *(const uint32_t *)(const void *)frame;
+#else
+    const uint32_t word = kr_read32(frame);
+#endif
+    *yzm += word >> 8;
+    *xz += word & 0x00FF00FFu;
+}
+
+/* Sums `frames` frames from `first` on. There are from 1 to 16, so no half carries into the other. */
+void kr_history_sum(const kr_counter *counter, int32_t first, int32_t frames, kr_pairs *sums)
+{
+    const int32_t age = counter->frames - 1 - first;
+    int32_t index = counter->newest - age, stop = counter->newest + 1;
+    if (index < 0) {
+        KR_KEEP_BRANCH();
+        index += stop = counter->capacity;
+        if (age >= stop)
+            stop = index;
+    }
+    uint32_t xz = 0, yzm = 0;
+    if (index + frames > stop) { /* They are not in a row in memory, or not all held. */
+        do
+            add_word(kr_history_at(counter, first++), &xz, &yzm);
+        while (--frames);
+    } else {
+        const uint8_t *frame = (const uint8_t *)counter + counter->base + index * KR_CHANNELS;
+        const uint8_t *end = frame + frames * KR_CHANNELS;
+        do {
+            add_word(frame, &xz, &yzm);
+            KR_KEEP_BRANCH();
+        } while ((frame += KR_CHANNELS) != end);
+    }
+    sums->xz = xz;
+    sums->ym = yzm - (xz >> 16 << 8);
+}
+
 /* Over `frames` rounded down to 1, 2, 4, 8 or 16. Each mean is within 2,048 mg of zero. */
 void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, int16_t *mean_mg)
 {
-    int32_t taken = 1, scale = 16, x = 0, y = 0, z = 0, magnitude = 0;
-    for (; scale > 1 && 2 * taken <= frames; scale >>= 1)
-        taken *= 2;
-    centre -= taken >> 1;
-    const int32_t age = counter->frames - 1 - centre;
-    const bool in_a_row = age >= taken - 1 && age <= counter->newest; /* The usual case. */
-    for (const uint8_t *frame = kr_history_at(counter, centre);;
-         frame = in_a_row ? frame + KR_CHANNELS : kr_history_at(counter, ++centre)) {
-        x += frame[0];
-        y += frame[1];
-        z += frame[2];
-        magnitude += frame[3];
-        if (!--taken)
-            break;
-    }
-    mean_mg[0] = (int16_t)(x * scale - 16 * KR_ZERO);
-    mean_mg[1] = (int16_t)(y * scale - 16 * KR_ZERO);
-    mean_mg[2] = (int16_t)(z * scale - 16 * KR_ZERO);
-    mean_mg[3] = (int16_t)(magnitude * scale - 16 * KR_ZERO);
+    const unsigned doublings = kr_doublings(frames);
+    kr_pairs sums;
+    kr_history_sum(counter, centre - (1 << doublings >> 1), 1 << doublings, &sums);
+    for (unsigned j = 0; j < KR_CHANNELS; j++)
+        mean_mg[j] = (int16_t)((int32_t)(kr_half(&sums, j) << 4 >> doublings) - 16 * KR_ZERO);
 }
 
-KR_INLINE int32_t squared_distance(const uint8_t *a, const uint8_t *b)
+/* Sums squared distances from `a` and `b` back, `step` bytes at a time, up to and with `stop`. */
+static KR_NOINLINE int32_t squared_distances(KR_IN_ORDER const uint8_t *a, KR_IN_ORDER const uint8_t *b,
+                                             int32_t step, const uint8_t *stop)
 {
-    int32_t x = a[0] - b[0], y = a[1] - b[1], z = a[2] - b[2], magnitude = a[3] - b[3];
-    return x * x + y * y + z * z + magnitude * magnitude;
+    int32_t sum = 0;
+    for (;; a -= step, b -= step) {
+        int32_t apart = a[0] - b[0];
+        sum += apart * apart;
+        apart = a[1] - b[1];
+        sum += apart * apart;
+        apart = a[2] - b[2];
+        sum += apart * apart;
+        apart = a[3] - b[3];
+        sum += apart * apart;
+        if (a == stop)
+            return sum;
+    }
 }
 
 /* The squared difference between the movement up to `last` and the same `lag` frames earlier.
@@ -151,14 +189,29 @@ uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t 
     for (int32_t left = DIFFERENCE_POINTS * step, run; left; left -= run) {
         /* As far as either goes before it wraps round. */
         int32_t reach = kr_least(kr_least(a, b), left - step);
-        for (run = 0; run <= reach; run += step)
-            sum += squared_distance(first + (a - run), first + (b - run));
+        run = (int32_t)kr_divide((uint32_t)reach, (uint32_t)step) * step;
+        sum += squared_distances(first + a, first + b, step, first + (a - run));
+        run += step;
         if ((a -= run) < 0)
             a += counter->capacity * KR_CHANNELS;
         if ((b -= run) < 0)
             b += counter->capacity * KR_CHANNELS;
     }
     return (uint32_t)sum;
+}
+
+static KR_NOINLINE int32_t gait_difference(const uint8_t *a, const uint8_t *b)
+{
+    int32_t sum = GAIT_POINTS / 2; /* So that noise alone makes no dip. */
+    for (int age = GAIT_POINTS - 1; age >= 0; age--) {
+        int32_t difference = a[age] - b[age];
+        if (difference < 0) {
+            KR_KEEP_BRANCH();
+            difference = -difference;
+        }
+        sum += difference;
+    }
+    return sum;
 }
 
 /* Walking makes the magnitude differ less from itself one step earlier than at some shorter lag; a
@@ -171,9 +224,7 @@ void kr_history_gait(const kr_counter *counter, int32_t step, int32_t stride, kr
     for (int age = 0; age < GAIT_POINTS + stride; age++)
         magnitude[age] = kr_history_at(counter, counter->frames - 1 - age)[3];
     for (int lag = 1; lag <= stride; lag++) {
-        int32_t difference = GAIT_POINTS / 2; /* So that noise alone makes no dip. */
-        for (int age = 0; age < GAIT_POINTS; age++)
-            difference += kr_distance(magnitude[age], magnitude[age + lag]);
+        const int32_t difference = gait_difference(magnitude, magnitude + lag);
         if (lag == 1)
             gait->jolts = difference;
         most = kr_most(most, difference);

@@ -116,7 +116,7 @@ static int32_t refinement(const kr_matcher *matcher)
 /* Describes a match against the set, in 256ths, and returns the log odds that it is a repetition.
  * The cues are the correlation in each quarter, from the nearest to the set; the likeness to the
  * last match; the change of posture; octaves of size; and paces of time. */
-static int32_t weigh_match(kr_tracker *tracker, const kr_shape *shape, int32_t lag)
+static KR_NOINLINE int32_t weigh_match(kr_tracker *tracker, const kr_shape *shape, int32_t lag)
 {
     kr_counter *counter = kr_counter_of(tracker);
     const kr_settings *settings = kr_settings_of(tracker->model);

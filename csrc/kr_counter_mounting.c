@@ -46,13 +46,17 @@ static void weigh_window(kr_tracker *tracker)
     }
     for (unsigned mounting = 0; mounting < KR_MOUNTINGS; mounting++) {
         int32_t sum = counter->mountings[mounting];
-        if (tracker->still)
-            sum = -(-sum * STILL_16THS >> 4);
-        else
-            for (unsigned axis = 0; axis < 3; axis++)
-                sum += kr_flipped(odds[axis], mounting, axis);
+        for (unsigned axis = 0; axis < 3; axis++)
+            sum += kr_flipped(odds[axis], mounting, axis);
         counter->mountings[mounting] = (int16_t)sum;
     }
+}
+
+/* The best keeps its odds of 0 and no other falls, so there is nothing to choose anew. */
+static void fade(kr_counter *counter)
+{
+    for (unsigned mounting = 0; mounting < KR_MOUNTINGS; mounting++)
+        counter->mountings[mounting] = (int16_t)-(-(int32_t)counter->mountings[mounting] * STILL_16THS >> 4);
 }
 
 static void weigh_set(kr_counter *counter)
@@ -89,6 +93,8 @@ void kr_counter_mount(kr_tracker *tracker, int16_t *features, unsigned axes)
     kr_counter *counter = kr_counter_of(tracker);
     if (features) {
         flip(tracker->model, features, axes);
+    } else if (tracker->still && counter->state != KR_CLOSING) {
+        fade(counter);
     } else if (!tracker->mounting_known) {
         if (counter->state == KR_CLOSING)
             weigh_set(counter);

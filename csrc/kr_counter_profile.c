@@ -13,6 +13,23 @@
 #define NAMING_16THS 6
 #define SPARE_VOTES_SHIFT 6
 
+/* It can only fall, so the sum stops once `weight` 16ths of it are below `least`. */
+static int32_t resemblance_to(const kr_tracker *tracker, unsigned label, unsigned flips, int32_t weight,
+                              int32_t least)
+{
+    const kr_settings *settings = kr_settings_of(tracker->model);
+    const kr_profile *profile = kr_profile_of(settings, label);
+    const kr_term *term = (const kr_term *)(profile + 1), *end = term + settings->terms;
+    int32_t resemblance = (int16_t)kr_read16(profile->closest);
+    for (; term != end && resemblance * weight >= 16 * least; term++) {
+        const int32_t value = kr_summary_value(tracker, term->index, flips);
+        const int32_t far =
+            kr_least(kr_distance(value, (int16_t)kr_read16(term->centre)) * term->gain >> 7, FARTHEST);
+        resemblance -= far * far;
+    }
+    return kr_most(resemblance, INT16_MIN);
+}
+
 /* Adds the newest window to the set's summary, and holds that against the set's label. */
 void kr_summary_add(kr_tracker *tracker)
 {
@@ -25,7 +42,7 @@ void kr_summary_add(kr_tracker *tracker)
     const int32_t share = (int32_t)kr_divide(256, counter->summarised);
     for (unsigned i = 0; i < tracker->model->features; i++)
         mean[i] = (int16_t)(mean[i] + ((((int32_t)tracker->features[i] - mean[i]) * share + 128) >> 8));
-    counter->resemblance = (int16_t)kr_resemblance(tracker, counter->label, tracker->mounting);
+    counter->resemblance = (int16_t)resemblance_to(tracker, counter->label, tracker->mounting, 0, 0);
 }
 
 /* The mean features are already turned as the mounting says. The shape is turned by `flips`. */
@@ -37,21 +54,6 @@ int32_t kr_summary_value(const kr_tracker *tracker, unsigned index, unsigned fli
     if (index < KR_SUMMARY_PACE)
         return 4 * kr_flipped(counter->typical.form[index], flips, index % KR_CHANNELS);
     return kr_log(1u + (index == KR_SUMMARY_PACE ? counter->pace : counter->typical.size)) >> 1;
-}
-
-int32_t kr_resemblance(const kr_tracker *tracker, unsigned label, unsigned flips)
-{
-    const kr_settings *settings = kr_settings_of(tracker->model);
-    const kr_profile *profile = kr_profile_of(settings, label);
-    const kr_term *term = (const kr_term *)(profile + 1);
-    int32_t resemblance = (int16_t)kr_read16(profile->closest);
-    for (unsigned left = settings->terms; left; left--, term++) {
-        const int32_t value = kr_summary_value(tracker, term->index, flips);
-        const int32_t far =
-            kr_least(kr_distance(value, (int16_t)kr_read16(term->centre)) * term->gain >> 7, FARTHEST);
-        resemblance -= far * far;
-    }
-    return kr_most(resemblance, INT16_MIN);
 }
 
 /* What a set has over the least that is familiar. Windows that agree on its name count too. */
@@ -70,18 +72,21 @@ static int32_t closest(kr_tracker *tracker, unsigned flips, bool naming, bool tr
     const kr_model *model = tracker->model;
     const kr_votes *votes = kr_votes_of(tracker);
     const uint32_t spare = 1u + (votes[counter->label].total >> SPARE_VOTES_SHIFT);
-    int32_t best = INT32_MIN;
-    for (uint8_t label = 0; label < model->labels; label++) {
-        if (kr_rules(model)[label].kind < KR_RULE_CUT ||
-            (tracker->prescribed != KR_NONE && label != counter->label))
+    const unsigned own = counter->label;
+    const int32_t weight = trusted ? NAMING_16THS : 16;
+    int32_t best = INT16_MIN - 1;
+    /* The set's own label goes first and wins a tie. Most others then lose within a few terms. */
+    for (unsigned turn = 0; turn < model->labels; turn++) {
+        const unsigned label = !turn ? own : turn - (turn <= own);
+        if (kr_rules(model)[label].kind < KR_RULE_CUT || (tracker->prescribed != KR_NONE && turn))
             continue;
-        const int32_t resemblance = kr_resemblance(tracker, label, flips);
-        const int32_t merit =
-            trusted ? kr_log(votes[label].total + spare) + (resemblance * NAMING_16THS >> 4) : resemblance;
+        const int32_t lead = trusted ? kr_log(votes[label].total + spare) : 0;
+        const int32_t resemblance = resemblance_to(tracker, label, flips, weight, best - lead);
+        const int32_t merit = lead + (resemblance * weight >> 4);
         if (merit > best) {
             best = merit;
             if (naming) {
-                counter->label = label;
+                counter->label = (uint8_t)label;
                 counter->resemblance = (int16_t)resemblance;
             }
         }

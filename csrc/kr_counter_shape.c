@@ -37,25 +37,60 @@ int32_t kr_rescale(int16_t *vector, unsigned count, uint32_t length)
     return (int32_t)had;
 }
 
+KR_INLINE uint32_t squares(uint32_t pair)
+{
+    return (pair & 0xFFFF) * (pair & 0xFFFF) + (pair >> 16) * (pair >> 16);
+}
+
+/* Sums a shape's points, and returns the sum of their squares. */
+static KR_NOINLINE uint32_t add_points(const kr_pairs *points, kr_pairs *total)
+{
+    uint32_t xz = 0, ym = 0, square = 0;
+    for (KR_IN_ORDER const kr_pairs *point = points; point != points + KR_SHAPE_POINTS; point++) {
+        uint32_t pair = point->xz;
+        xz += pair;
+        square += squares(pair);
+        ym += pair = point->ym;
+        square += squares(pair);
+    }
+    total->xz = xz;
+    total->ym = ym;
+    return square;
+}
+
+/* Writes two channels of a form. The products wrap, but each sum is within 2^23. */
+static KR_NOINLINE void scale_pairs(const uint32_t *pairs, uint32_t scale, uint32_t low_offset,
+                                    uint32_t high_offset, int8_t *form)
+{
+    for (const int8_t *end = form + KR_SHAPE_VALUES; form != end; form += KR_CHANNELS, pairs += 2) {
+        const uint32_t pair = *pairs;
+        form[0] = (int8_t)(((pair & 0xFFFF) * scale + low_offset) >> 16);
+        form[2] = (int8_t)(((pair >> 16) * scale + high_offset) >> 16);
+    }
+}
+
+/* This is the counter's busiest work. Its points stay in pairs, as mg plus 2,048, and their mean
+ * is taken out of the sums rather than out of each. The squares add up to less than 2^29. */
 void kr_shape_take(const kr_counter *counter, int32_t start, int32_t length, kr_shape *shape)
 {
-    int16_t points[KR_SHAPE_VALUES];
-    for (int i = 0; i < KR_SHAPE_POINTS; i++)
-        kr_history_mean(counter, start + ((length * (2 * i + 1) + 8) >> 4), length >> 2,
-                        points + i * KR_CHANNELS);
-    for (int j = 0; j < KR_CHANNELS; j++) {
-        int32_t mean = 0;
-        for (int i = j; i < KR_SHAPE_VALUES; i += KR_CHANNELS)
-            mean += points[i];
-        mean >>= 3;
-        for (int i = j; i < KR_SHAPE_VALUES; i += KR_CHANNELS)
-            points[i] = (int16_t)(points[i] - mean);
+    const unsigned doublings = kr_doublings(length >> 2);
+    kr_pairs points[KR_SHAPE_POINTS], total;
+    int32_t sixteenths = length + 8;
+    start -= 1 << doublings >> 1;
+    for (kr_pairs *point = points; point != points + KR_SHAPE_POINTS; point++, sixteenths += 2 * length)
+        kr_history_sum(counter, start + (sixteenths >> 4), 1 << doublings, point);
+    uint32_t square = add_points(points, &total) << 2 * (4 - doublings);
+    uint32_t means[KR_CHANNELS];
+    for (unsigned j = 0; j < KR_CHANNELS; j++) {
+        const uint32_t sum = kr_half(&total, j) << (4 - doublings), mean = means[j] = sum >> 3;
+        square -= mean * (2 * sum - KR_SHAPE_POINTS * mean);
         if (j < 3)
-            shape->posture[j] = (int16_t)mean;
+            shape->posture[j] = (int16_t)((int32_t)mean - 16 * KR_ZERO);
     }
-    shape->size = (uint16_t)kr_rescale(points, KR_SHAPE_VALUES, 127);
-    for (int i = 0; i < KR_SHAPE_VALUES; i++)
-        shape->form[i] = (int8_t)points[i];
+    const uint32_t scale = kr_divide((uint32_t)127 << 16, (shape->size = (uint16_t)root(square)) + 1u);
+    for (unsigned j = 0; j < 2; j++)
+        scale_pairs(j ? &points->ym : &points->xz, scale << (4 - doublings), 32768 - means[j] * scale,
+                    32768 - means[j + 2] * scale, shape->form + j);
 }
 
 /* In 256ths of likeness. */

@@ -49,6 +49,26 @@ typedef struct {
     int8_t form[KR_SHAPE_VALUES];
 } kr_shape;
 
+/* Sums of frames, with two channels in each word so that one addition serves both. */
+typedef struct {
+    uint32_t xz;
+    uint32_t ym;
+} kr_pairs;
+
+KR_INLINE uint32_t kr_half(const kr_pairs *pairs, unsigned channel)
+{
+    return (uint16_t)((channel & 1 ? pairs->ym : pairs->xz) >> 8 * (channel & 2));
+}
+
+/* Of the frames in a mean: the most that stay within `frames`, up to four. */
+KR_INLINE unsigned kr_doublings(int32_t frames)
+{
+    unsigned doublings = 0;
+    while (doublings < 4 && (frames >>= 1) > 0)
+        doublings++;
+    return doublings;
+}
+
 /* Of the windows for one label, in 128ths of a window. */
 typedef struct {
     uint16_t recent; /* Since the last repetition, or fading outside a set. */
@@ -239,6 +259,7 @@ unsigned kr_cycles_needed(kr_tracker *tracker, int32_t likeness);
 bool kr_history_moves(const kr_counter *counter);
 void kr_history_add(kr_counter *counter, unsigned sensors, const int16_t *sample_mg);
 const uint8_t *kr_history_at(const kr_counter *counter, int32_t frame);
+void kr_history_sum(const kr_counter *counter, int32_t first, int32_t frames, kr_pairs *sums);
 void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, int16_t *mean_mg);
 uint32_t kr_history_difference(const kr_counter *counter, int32_t last, int32_t lag, int32_t step);
 void kr_history_gait(const kr_counter *counter, int32_t step, int32_t stride, kr_gait *gait);
@@ -256,7 +277,6 @@ int32_t kr_range(const kr_counter *counter);
 /* kr_counter_profile.c */
 void kr_summary_add(kr_tracker *tracker);
 int32_t kr_summary_value(const kr_tracker *tracker, unsigned index, unsigned flips);
-int32_t kr_resemblance(const kr_tracker *tracker, unsigned label, unsigned flips);
 int32_t kr_familiarity(const kr_tracker *tracker, int32_t confidence);
 bool kr_review(kr_tracker *tracker);
 

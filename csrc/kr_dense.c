@@ -59,9 +59,9 @@ static KR_NOINLINE void multiply(const uint8_t *weight, const int16_t *input, co
     sums[3] = d;
 }
 
-/* Writes the outputs to `scores`, or, if that is null, rectified to `hidden`. */
-static void layer(const uint8_t *bytes, const int16_t *input, int inputs, int outputs,
-                  int32_t *scores, int16_t *hidden)
+/* Writes the outputs rectified to `hidden`, or, if that is null, to `scores`. */
+KR_INLINE void layer(const uint8_t *bytes, const int16_t *input, int inputs, int outputs,
+                     int32_t *scores, int16_t *hidden)
 {
     const int shift = *bytes++;
     const int16_t *end = input + ((inputs + 1) & ~1);
@@ -74,7 +74,7 @@ static void layer(const uint8_t *bytes, const int16_t *input, int inputs, int ou
             /* Unsigned, so that no bias can overflow. */
             uint32_t sum = kr_read32(bytes + 4 * index) + (uint32_t)(sums[index] - 128 * total);
             int32_t output = (int32_t)sum >> shift;
-            if (scores)
+            if (!hidden)
                 *scores++ = output;
             else
                 *hidden++ = (int16_t)(output < 0 ? 0 : output >> 15 ? 32767 : output);
@@ -82,9 +82,15 @@ static void layer(const uint8_t *bytes, const int16_t *input, int inputs, int ou
     }
 }
 
+static KR_NOINLINE void last_layer(const uint8_t *bytes, const int16_t *input, int inputs, int outputs,
+                                   int32_t *scores)
+{
+    layer(bytes, input, inputs, outputs, scores, NULL);
+}
+
 void kr_linear_classify(const kr_model *model, const int16_t *features, int32_t *scores)
 {
-    layer(model->classifier, features, model->features, model->labels, scores, NULL);
+    last_layer(model->classifier, features, model->features, model->labels, scores);
 }
 
 void kr_network_classify(const kr_model *model, const int16_t *features, int32_t *scores)
@@ -93,7 +99,7 @@ void kr_network_classify(const kr_model *model, const int16_t *features, int32_t
     const int units = model->classifier[0];
     const uint8_t *first = model->classifier + 1;
     layer(first, features, model->features, units, NULL, hidden);
-    layer(first + layer_bytes(model->features, units), hidden, units, model->labels, scores, NULL);
+    last_layer(first + layer_bytes(model->features, units), hidden, units, model->labels, scores);
 }
 
 bool kr_linear_check(const kr_model *model, size_t size)

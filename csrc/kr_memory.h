@@ -29,7 +29,7 @@ KR_INLINE size_t kr_memory_plan(const kr_model *model, kr_memory *memory)
 {
     const size_t series = kr_series_words(model);
     memory->sensor = kr_sensor_words(model);
-    memory->resampled = model->sensors * (model->filtered ? 3 * (sizeof(kr_filtered) / 4) + 2
+    memory->resampled = model->sensors * (model->filtered ? 3 * (sizeof(kr_filtered) / 4) + 3
                                                           : 3 * (sizeof(kr_resampled) / 4));
     memory->features = (model->features + 1u) / 2;
     memory->smoothed = (model->labels + 1u) / 2;

@@ -15,7 +15,6 @@ typedef struct {
     void (*window)(kr_tracker *tracker); /* After the tick that completes a window. */
     bool (*next)(kr_tracker *tracker, kr_event *event);
     void (*finish)(kr_tracker *tracker);
-    bool (*detail)(const kr_tracker *tracker, const kr_event *event, size_t index, int32_t *value);
     void (*hold)(kr_tracker *tracker);  /* Null if no label is a hold. */
     void (*judge)(kr_tracker *tracker); /* Null without techniques. */
     void (*cut)(kr_tracker *tracker);   /* Null if no rule cuts. */
@@ -62,11 +61,13 @@ typedef struct {
     int32_t phase;   /* Where the next input begins, from the tick that the filter is at. */
 } kr_resampler;
 
+enum { KR_WINDOW_WAITS = 1, KR_COUNTER_WAITS = 2 };
+
 struct kr_tracker {
     uint8_t until_point; /* Ticks left in the current point. */
     uint8_t point;       /* Points done in the current hop. */
     uint8_t warming;     /* Hops left before the first window; one more before any tick. */
-    uint8_t waiting;     /* Whether kr_next has yet to give the newest window. */
+    uint8_t waiting;     /* What kr_next may have to give: the bits above. */
     uint8_t prescribed; /* A label, or KR_NONE. */
     uint8_t label;      /* Of the newest window. */
     uint8_t confidence;
@@ -74,8 +75,9 @@ struct kr_tracker {
     uint8_t described_as; /* The mounting that `features` are turned for. */
     bool mounting_known;  /* The firmware has set it. */
     bool still;           /* The newest window is like the one before. */
+    uint8_t quiet;        /* Windows in a row towards sleep, or KR_ASLEEP. */
     const kr_model *model;
-    void (*push)(kr_tracker *tracker, const int16_t *sample_mg); /* The tick, or the resampler. */
+    void (*push)(kr_tracker *tracker, const int16_t *sample_mg); /* Tick, resampler or sleep. */
     uint32_t ticks;      /* Taken so far, counting the one being handled. */
     uint32_t window_end; /* Of the newest window. */
     int32_t *sensors;

@@ -11,6 +11,7 @@
 #include "kr_features.h"
 #include "kr_filter.h"
 #include "kr_memory.h"
+#include "kr_sleep.h"
 #include "kr_smooth.h"
 
 #ifdef __cplusplus
@@ -120,8 +121,10 @@ KR_INLINE bool kr_stream_describe(kr_tracker *tracker, const kr_model *model, ui
     return fresh;
 }
 
-/* Labels the window that a hop has ended. Unless `fresh`, its scores are those of the last. */
-KR_INLINE void kr_stream_label(kr_tracker *tracker, const kr_model *model, bool fresh)
+/* Labels the window that a hop has ended. Unless `fresh`, its scores are those of the last. `doze`
+ * takes the samples if the tracker now falls asleep. */
+KR_INLINE void kr_stream_label(kr_tracker *tracker, const kr_model *model, bool fresh,
+                               void (*doze)(kr_tracker *, const int16_t *))
 {
     const int32_t weight = tracker->warming ? 256 : model->smoothing + 1;
     if (tracker->warming && --tracker->warming)
@@ -137,18 +140,27 @@ KR_INLINE void kr_stream_label(kr_tracker *tracker, const kr_model *model, bool 
         model->classify(model, tracker->features, tracker->scores);
         kr_normalise(tracker, model);
     }
+    const uint8_t label = tracker->label;
     kr_smooth(tracker, model, weight);
+    if (model->filtered && tracker->label != label)
+        tracker->quiet = 0;
     tracker->window_end = tracker->ticks;
-    tracker->waiting = true;
+    tracker->waiting |= KR_WINDOW_WAITS;
     if (model->counter_calls.window)
         model->counter_calls.window(tracker);
+    if (model->filtered && kr_sleep_is_due(tracker, model)) {
+        tracker->quiet = KR_ASLEEP;
+        tracker->push = doze;
+    }
 }
 
 KR_INLINE bool kr_stream_next(kr_tracker *tracker, const kr_model *model, kr_event *event)
 {
-    if (tracker->waiting)
+    if (!tracker->waiting)
+        return false;
+    if (!model->counter_calls.next || tracker->waiting & KR_WINDOW_WAITS)
         return kr_stream_give_window(tracker, event);
-    return model->counter_calls.next && model->counter_calls.next(tracker, event);
+    return model->counter_calls.next(tracker, event);
 }
 
 /* Defines `prefix`_tick, which is a model's `tick`: it takes a sample if the model is
@@ -163,9 +175,14 @@ KR_INLINE bool kr_stream_next(kr_tracker *tracker, const kr_model *model, kr_eve
     {                                                                                              \
         return kr_stream_describe(tracker, model, linked);                                         \
     }                                                                                              \
+    static void prefix##_doze(kr_tracker *tracker, const int16_t *sample_mg)                       \
+    {                                                                                              \
+        if (!kr_sleep_take(tracker, model, sample_mg))                                             \
+            kr_sleep_end(tracker, model, sample_mg);                                               \
+    }                                                                                              \
     static KR_NOINLINE void prefix##_label(kr_tracker *tracker, bool fresh)                        \
     {                                                                                              \
-        kr_stream_label(tracker, model, fresh);                                                    \
+        kr_stream_label(tracker, model, fresh, prefix##_doze);                                     \
     }                                                                                              \
     static void prefix##_tick(kr_tracker *tracker, const int16_t *sample_mg)                       \
     {                                                                                              \
@@ -176,8 +193,11 @@ KR_INLINE bool kr_stream_next(kr_tracker *tracker, const kr_model *model, kr_eve
             if ((model)->filtered &&                                                               \
                 !(sample_mg = kr_filter_give(&tracker->resampler, tracker->resampled, channels)))  \
                 return;                                                                            \
-            if (kr_stream_tick(tracker, model, sample_mg, linked) && prefix##_point(tracker))      \
+            if (kr_stream_tick(tracker, model, sample_mg, linked) && prefix##_point(tracker)) {    \
                 prefix##_label(tracker, prefix##_describe(tracker));                               \
+                if ((model)->filtered && tracker->quiet == KR_ASLEEP)                              \
+                    return;                                                                        \
+            }                                                                                      \
         } while ((model)->filtered);                                                               \
     }
 

@@ -1,4 +1,5 @@
 /* The calls that work on any model. */
+#include "kr_counter.h"
 #include "kr_stream.h"
 
 void kr_clear(void *memory, size_t bytes)
@@ -37,6 +38,7 @@ kr_error kr_prescribe(kr_tracker *tracker, uint8_t label)
     if (label != KR_NONE &&
         (label >= model->labels || label == model->other || !model->counter_calls.init))
         return KR_ERROR_LABEL;
+    kr_wake(tracker);
     tracker->prescribed = label;
     return KR_OK;
 }
@@ -48,13 +50,10 @@ void kr_push(kr_tracker *tracker, const int16_t *sample_mg)
 
 size_t kr_push_block(kr_tracker *tracker, const int16_t *samples_mg, size_t count)
 {
-    const kr_model *model = tracker->model;
-    const uint32_t ticks = tracker->ticks;
     size_t taken = 0;
     while (taken < count) {
-        kr_push(tracker, samples_mg + taken++ * 3 * model->sensors);
-        /* A counter may have an event after any tick. */
-        if (model->counter_calls.next ? tracker->ticks != ticks : tracker->waiting)
+        kr_push(tracker, samples_mg + taken++ * 3 * tracker->model->sensors);
+        if (tracker->waiting)
             break;
     }
     return taken;
@@ -62,7 +61,7 @@ size_t kr_push_block(kr_tracker *tracker, const int16_t *samples_mg, size_t coun
 
 bool kr_stream_give_window(kr_tracker *tracker, kr_event *event)
 {
-    tracker->waiting = false;
+    tracker->waiting &= KR_COUNTER_WAITS;
     event->start = tracker->window_end - (uint32_t)tracker->model->hop_ticks * tracker->model->hops;
     event->end = tracker->window_end;
     event->count = event->range_deg = 0;
@@ -83,6 +82,7 @@ bool kr_next(kr_tracker *tracker, kr_event *event)
 
 void kr_finish(kr_tracker *tracker)
 {
+    kr_wake(tracker);
     if (tracker->model->counter_calls.finish)
         tracker->model->counter_calls.finish(tracker);
 }
@@ -91,8 +91,7 @@ bool kr_detail(const kr_tracker *tracker, const kr_event *event, size_t index, i
 {
     const kr_model *model = tracker->model;
     if (event->type != KR_EVENT_WINDOW)
-        return model->counter_calls.detail &&
-               model->counter_calls.detail(tracker, event, index, value);
+        return model->counter_calls.init && kr_counter_detail(tracker, event, index, value);
     for (int sensor = 0; sensor < model->sensors; sensor++, index -= 3)
         if (index < 3) {
             *value = kr_sensor_newest(kr_stream_sensor(tracker, model, sensor), model)->level[index];

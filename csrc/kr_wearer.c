@@ -1,6 +1,7 @@
 /* What a tracker is told of its wearer, and what it has learned of them, as bytes.
  * docs/counter-format.md specifies those. */
 #include "kr_counter_state.h"
+#include "kr_sleep.h"
 
 #define WEARER_VERSION 1
 enum { AT_MOUNTING = 1, AT_HASH = 2, AT_MARKS = 6, CHECKSUM_BYTES = 4 };
@@ -9,6 +10,7 @@ kr_error kr_set_mounting(kr_tracker *tracker, uint8_t mounting)
 {
     if (!tracker->model->counter_calls.mount || (mounting >= KR_MOUNTINGS && mounting != KR_NONE))
         return KR_ERROR_LABEL;
+    kr_wake(tracker);
     tracker->mounting_known = mounting != KR_NONE;
     if (tracker->mounting_known)
         tracker->mounting = mounting;

@@ -11,6 +11,7 @@ from kinerep.model.events import WINDOW
 from kinerep.model.features import EVERY_FAMILY
 from kinerep.model.ticks import Windows
 from kinerep.runtime import reference
+from kinerep.runtime.reference.resample import ticks_ready
 from kinerep.toolchain import library_files
 from support.c_programs import build
 from support.random_models import random_model
@@ -63,7 +64,7 @@ def expected_digest():
     for index, (model, rate_hz) in enumerate(STREAMS):
         trace = reference.trace(model, SAMPLES, rate_hz)
         pushes = np.searchsorted(
-            reference.ticks_ready(len(SAMPLES), rate_hz, model.recognizer.filtered),
+            ticks_ready(len(SAMPLES), rate_hz, model.recognizer.filtered),
             trace.events["end"],
         )
         windows += [

@@ -198,7 +198,7 @@ class Counter:
         """Each field of ``kr_counter_calls``, and whether this counter needs it."""
         kinds = {rule.kind for rule in self.rules}
         return {
-            **dict.fromkeys(("init", "tick", "window", "next", "finish", "detail"), True),
+            **dict.fromkeys(("init", "tick", "window", "next", "finish"), True),
             "hold": Kind.HOLD in kinds,
             "judge": any(rule.verdicts for rule in self.rules),
             "cut": Kind.CUT in kinds,

@@ -59,7 +59,7 @@ class Recognizer:
 def memory_words(windows: Windows, recipe: Recipe, labels: int, filtered: bool = True) -> int:
     """As csrc/kr_memory.h plans them, without a counter."""
     series = (channels_of(recipe) * windows.points + 1) // 2
-    sensor = 20 + 11 * windows.hops + series + (11 if filtered else 15)
+    sensor = 20 + 11 * windows.hops + series + (12 if filtered else 15)
     halves = (labels + 1) // 2
     features = (len(columns_of(recipe)) + 1) // 2
     return len(recipe) * sensor + features + halves + max(series, labels + halves)

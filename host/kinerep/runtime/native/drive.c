@@ -72,7 +72,8 @@ EXPORT int64_t drive(const uint8_t *counter, size_t size, const uint16_t *setup,
         return -1;
     kr_counter_link(&model);
     model.counter_calls.mount = NULL;
-    tracker.mounting = 0;
+    tracker.mounting = tracker.waiting = tracker.quiet = 0;
+    tracker.window_end = 0;
     tracker.model = &model;
     tracker.counter = memory;
     tracker.prescribed = (uint8_t)setup[6];
@@ -85,6 +86,7 @@ EXPORT int64_t drive(const uint8_t *counter, size_t size, const uint16_t *setup,
             tracker.ticks++;
             kr_counter_tick(&tracker, ticks_mg);
             if (tracker.ticks == next_window) {
+                tracker.window_end = tracker.ticks;
                 tracker.probability = windows;
                 tracker.label = (uint8_t)windows[model.labels];
                 kr_counter_window(&tracker);

@@ -1,9 +1,10 @@
 """What the C must compute, said again in numpy: whole arrays, wide integers, no streaming.
 
-`resample` makes ticks, `features` describes their windows, `smoothing` labels those, and `counter`
-finds the sets.
+`resample` makes ticks, `sleep` cuts the still ones out, `features` describes their windows,
+`smoothing` labels those, and `counter` finds the sets.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -16,7 +17,7 @@ from kinerep.runtime.reference.counter.history import History
 from kinerep.runtime.reference.counter.state import Shared
 from kinerep.runtime.reference.counter.states import Record, Tracker
 from kinerep.runtime.reference.features import describe
-from kinerep.runtime.reference.resample import resample, ticks_ready
+from kinerep.runtime.reference.sleep import Sleeper
 from kinerep.runtime.reference.smoothing import probabilities
 from kinerep.runtime.trace import Trace, prescribed_label
 from kinerep_codegen.classifiers import Integers
@@ -38,10 +39,11 @@ def trace(
 ) -> Trace:
     """Every event of one stream of int16 (samples, 3 * sensors). The options are as in `native`."""
     prescribed, recognizer = prescribed_label(model, exercise), model.recognizer
-    ticks, windows = resample(samples_mg, rate_hz, recognizer.filtered), recognizer.windows
+    windows = recognizer.windows
+    stream = Sleeper(samples_mg, rate_hz, recognizer.filtered, windows)
     tracker = None
     if counter := model.counter:
-        history = History(ticks, counter.shift, counter.capacity)
+        history = History(stream.ticks, counter.shift, counter.capacity)
         nothing = np.zeros(recognizer.classifier.features, np.int64)
         tracker = Tracker(
             Shared(counter, history, prescribed, recognizer.recipe[0], nothing),
@@ -51,19 +53,21 @@ def trace(
             teach=teach,
             mounting=mounting,
         )
-    records = _windows(model, ticks, tracker) if windows.count(len(ticks)) else []
+    records = _windows(model, stream, tracker) if windows.count(len(stream.ticks)) else []
     if tracker:
-        tracker.advance_to(len(ticks))
+        tracker.advance_to(len(stream.ticks))
         tracker.finish()
         records += tracker.records
     # One push can give several ticks, and kr_next gives its window before the counter's events.
-    ready = ticks_ready(len(samples_mg), rate_hz, recognizer.filtered)
-    order = np.argsort(np.searchsorted(ready, [tick for tick, _, _ in records]), kind="stable")
+    pushes = np.searchsorted(stream.ready, [tick for tick, _, _ in records])
+    order = np.argsort(pushes, kind="stable")
     return Trace.from_records(records[index][1:] for index in order)
 
 
-def _windows(model: Model, ticks: NDArray[np.int16], tracker: Tracker | None) -> list[Record]:
-    """Each is turned for the mounting that the tracker has found by then, and given to it."""
+def _describe(
+    model: Model, ticks: NDArray[np.int16]
+) -> tuple[Integers, NDArray[np.bool_], Callable[[int], tuple[Integers, Integers, Integers]]]:
+    """Each window's levels and stillness, and for any mounting its features, scores and chances."""
     recognizer, windows = model.recognizer, model.recognizer.windows
     described = [
         describe(ticks[:, 3 * sensor : 3 * sensor + 3], windows, mask, recognizer.mirror)
@@ -77,34 +81,42 @@ def _windows(model: Model, ticks: NDArray[np.int16], tracker: Tracker | None) ->
         scores = recognizer.classifier.scores(rows)
         return rows, scores, probabilities(scores, recognizer.classifier.votes)
 
+    return levels, described[0][2], worn
+
+
+def _windows(model: Model, stream: Sleeper, tracker: Tracker | None) -> list[Record]:
+    """Each is turned for the mounting that the tracker has found by then, and given to it."""
+    recognizer, windows = model.recognizer, model.recognizer.windows
+    levels, still, worn = _describe(model, stream.ticks)
     records: list[Record] = []
-    smoothed = np.zeros(len(model.labels), np.int64)
-    for index, still in enumerate(described[0][2].tolist()):
-        start = index * windows.hop_ticks
-        end = start + windows.ticks
+
+    def record(end: int) -> None:
+        confidence = int(smoothed[label]) // 128
+        fields = (end - windows.ticks, end, 0, 0, WINDOW, label, confidence, NONE, 255, 1, mounting)
+        details = np.concatenate([levels[index], row, scores, smoothed]).tolist()
+        records.append((end, fields, details))
+
+    smoothed, index = np.zeros(len(model.labels), np.int64), 0
+    while index < len(levels):
+        end = index * windows.hop_ticks + windows.ticks
         if tracker:
             tracker.advance_to(end)
         mounting = tracker.counter.mounting if tracker else 0
         row, scores, chances = (part[index] for part in worn(mounting))
+        before = smoothed.argmax()
         smoothed = smoothed + (chances - smoothed) * (recognizer.smoothing if index else 256) // 256
-        label = int(smoothed.argmax())
-        fields = (
-            start,
-            end,
-            0,
-            0,
-            WINDOW,
-            label,
-            int(smoothed[label]) // 128,
-            NONE,
-            255,
-            1,
-            mounting,
-        )
-        records.append(
-            (end, fields, np.concatenate([levels[index], row, scores, smoothed]).tolist())
-        )
+        label, now = int(smoothed.argmax()), end + stream.slept
+        record(now)
         if tracker:
             tracker.counter.features = row
-            tracker.take_window(chances, label, still)
+            tracker.take_window(chances, label, bool(still[index]))
+        if stream.falls_asleep(end, busy=label != before or bool(tracker and tracker.is_busy())):
+            for hop in range(1, 1 + stream.sleep(end)):
+                record(now + hop * windows.hop_ticks)
+                if tracker:
+                    tracker.sleep_a_hop()
+            levels, still, worn = _describe(model, stream.ticks)
+            if tracker:
+                tracker.history.read(stream.ticks)
+        index += 1
     return records

@@ -18,14 +18,17 @@ class History:
     """``now`` is the number of frames made so far, and ``sensor`` the one being read."""
 
     def __init__(self, ticks_mg: NDArray[np.int16], shift: int, capacity: int) -> None:
-        count, self.sensors = len(ticks_mg) >> shift, ticks_mg.shape[1] // 3
+        self.shift, self.capacity, self.sensors = shift, capacity, ticks_mg.shape[1] // 3
+        self.now = self.sensor = 0
+        self.read(ticks_mg)
+
+    def read(self, ticks_mg: NDArray[np.int16]) -> None:
+        count, shift = len(ticks_mg) >> self.shift, self.shift
         grouped = ticks_mg[: count << shift].reshape(count, 1 << shift, self.sensors, 3)
         steps = _steps(grouped.sum(axis=1, dtype=np.int64), 4 + shift)
         steps = np.dstack([steps, _steps(lift((steps**2).sum(axis=2)), 4)])
         within = steps.clip(-_KNEE, _KNEE)
         self._frames: Integers = (within + ((steps - within) >> 2)).clip(-128, 127)
-        self.shift, self.capacity = shift, capacity
-        self.now = self.sensor = 0
 
     def moves(self) -> bool:
         frames = self.at(self.now - 1 - np.arange(1 + (_STILL_TICKS >> self.shift)))

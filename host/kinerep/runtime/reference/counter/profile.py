@@ -54,5 +54,5 @@ def name_set(counter: Shared, trusted: bool) -> None:
     merits = (
         {k: votes[k] + (v * _NAMING_16THS >> 4) for k, v in found.items()} if trusted else found
     )
-    counter.label = max(merits, key=merits.__getitem__)
+    counter.label = max(merits, key=lambda label: (merits[label], label == counter.label))
     counter.resemblance = found[counter.label]

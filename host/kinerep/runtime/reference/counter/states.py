@@ -55,13 +55,28 @@ class Tracker:
         self._tick = self._next_event = self._seen_since = 0
         self._seen = NONE
         self._closest: list[int] = []
+        self._slept = self._started = 0
 
     def advance_to(self, tick: int) -> None:
         while self._tick < tick:
             self._tick = tick if self.counter.state == State.IDLE else self._tick + 1
             self.history.now = self._tick >> self.history.shift
+            if self._tick % self._hop_ticks == 0 and self.counter.rule.kind == Kind.MATCHED:
+                continue
             if self.counter.state != State.IDLE and self.counter.caught_up != self.history.now:
                 self._step()
+
+    def is_busy(self) -> bool:
+        """After a window: whether it must stay awake."""
+        counter = self.counter
+        if counter.state == State.IDLE:
+            return bool(counter.rest) and self._tick < self._next_event
+        return not (counter.state == State.HOLDING and counter.announced)
+
+    def sleep_a_hop(self) -> None:
+        self._slept += self._hop_ticks
+        if self._mountings and self.counter.state == State.IDLE:
+            self._mountings.weigh_window(still=True)
 
     def take_window(self, probabilities: Integers, label: int, still: bool = False) -> None:
         counter = self.counter
@@ -223,8 +238,11 @@ class Tracker:
         else:
             return
         familiar = profile.familiarity(counter, counter.confidence) >= 0
+        start, end = ((frame << self.history.shift) + self._slept for frame in (start, end))
+        if kind == SET_START or counter.count:
+            self._started = start
         fields = (
-            *(start << self.history.shift, end << self.history.shift, counter.count, range_deg),
+            *(self._started, end, counter.count, range_deg),
             *(
                 kind,
                 counter.label,
@@ -235,5 +253,5 @@ class Tracker:
                 counter.mounting,
             ),
         )
-        self.records.append((self._tick, fields, details))
+        self.records.append((self._tick + self._slept, fields, details))
         self._next_event = self._tick + _EVENT_TICKS
