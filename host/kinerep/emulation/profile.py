@@ -14,7 +14,6 @@ from kinerep.export.firmware.image import OPTIMISATION
 from kinerep.export.header import model_header
 from kinerep.model.model import Model
 from kinerep.model.ticks import TICK_HZ, millihertz
-from kinerep.runtime import native
 from kinerep.toolchain import library_files
 
 # The loop that any firmware has. Its own few instructions are charged too.
@@ -51,21 +50,20 @@ def profile(
 ) -> dict[str, Any]:
     """Instructions, flash and RAM of library, model and compiler runtime.
 
-    ``input_rate`` is the device's, in Hz.
+    ``input_rate`` is the device's, in Hz. A recording at another rate is interpolated to it.
     """
     input_rate = millihertz(input_rate) / 1000
     board, loaded = load_board(board), load_recording(recording)
     whole = loaded.milli_g(model.sensors)
-    ticks = np.concatenate(
-        [native.resample(whole[a:b], loaded.rate_hz) for a, b in loaded.segments()]
+    samples = np.concatenate(
+        [at_rate(whole[a:b], input_rate, loaded.rate_hz) for a, b in loaded.segments()]
     )
-    seconds = len(ticks) / TICK_HZ
+    seconds = len(samples) / input_rate
     if seconds < model.window_s:
         raise KinerepError(
             f"{loaded.name}: its {seconds:.1f} s do not fill one {model.window_s:g} s window, so "
             "the classifier would never run. Profile with a longer recording."
         )
-    samples = at_rate(ticks, input_rate)
     cost = measure_model(
         model, samples, board, form=form, cc=cc, emulator=emulator, input_rate=input_rate
     )
@@ -77,6 +75,7 @@ def profile(
         "emulator": emulator,
         "seconds": seconds,
         "input_rate": input_rate,
+        "recording_rate": loaded.rate_hz,
         "flash_bytes": cost.flash_bytes,
         "ram_bytes": cost.ram_bytes,
         "state_bytes": cost.state_bytes,
@@ -94,9 +93,20 @@ def profile(
     }
 
 
-def at_rate(ticks: NDArray[np.int16], rate_hz: float) -> NDArray[np.int16]:
-    """Each tick is held or skipped, which costs the resampler what any other signal would."""
-    return ticks[(np.arange(int(len(ticks) * rate_hz / TICK_HZ)) * TICK_HZ / rate_hz).astype(int)]
+def same_rate(a_hz: float, b_hz: float) -> bool:
+    """To within what a sensor's own clock may be off."""
+    return abs(a_hz / b_hz - 1) < 0.01
+
+
+def at_rate(
+    samples_mg: NDArray[np.int16], rate_hz: float, from_hz: float = TICK_HZ
+) -> NDArray[np.int16]:
+    """What a sensor at ``rate_hz`` would read, if the signal ran straight between the samples."""
+    if same_rate(rate_hz, from_hz):
+        return samples_mg
+    places = np.arange(int(len(samples_mg) * rate_hz / from_hz)) * from_hz / rate_hz
+    columns = [np.interp(places, np.arange(len(column)), column) for column in samples_mg.T]
+    return np.rint(np.column_stack(columns)).astype(np.int16)
 
 
 def measure_model(

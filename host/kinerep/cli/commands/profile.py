@@ -43,7 +43,7 @@ def command(
     The figures cover the library, the model and the compiler's runtime.
     """
     from kinerep.data.recordings.read import load_recording
-    from kinerep.emulation.profile import profile
+    from kinerep.emulation.profile import profile, same_rate
     from kinerep.model.file import load_model
 
     model = load_model(model_path)
@@ -64,6 +64,8 @@ def command(
         "  instructions  {instructions_per_second:>7,} for each second of signal\n"
         "  worst sample  {worst_sample_instructions:>7,} instructions".format_map(cost)
     )
+    if not same_rate(cost["input_rate"], cost["recording_rate"]):
+        click.echo(f"The recording was interpolated from {cost['recording_rate']:g} Hz.")
     if functions:
         click.echo()
         print_table(

@@ -81,7 +81,7 @@ def _describe(
         scores = recognizer.classifier.scores(rows)
         return rows, scores, probabilities(scores, recognizer.classifier.votes)
 
-    return levels, described[0][2], worn
+    return levels.astype(np.int64), described[0][2], worn
 
 
 def _windows(model: Model, stream: Sleeper, tracker: Tracker | None) -> list[Record]:
