@@ -6,8 +6,12 @@
 enum { SAMPLE = 0x40, EVENT = 0x41, ALIVE = 0x42 };
 enum { EVENT_BYTES = 22, SECOND_MS = 1000 };
 
-/* Few chips filter before they sample, so a lower rate would alias. */
+/* A model of version 2 scores the same at the lower rate. One of version 1 does not give the same
+ * events there, and several sensors would be further out of step. */
 #define DEFAULT_MILLIHERTZ 50000u
+#define THRIFTY_MILLIHERTZ 25000u
+
+#define BURST_US 250000u /* Between readings of a FIFO, and so the most that it delays a cue. */
 
 static uint8_t *put(uint8_t *at, uint32_t value, int bytes)
 {
@@ -62,12 +66,13 @@ static void report_alive(kr_live *live, uint8_t status)
     live->alive_ms = live->milliseconds;
 }
 
-/* The chip holds one sample, so a wait of two periods has lost one. */
+/* Without its FIFO the chip holds one sample, so a wait of two periods has lost one. */
 static void track(kr_live *live, const int16_t *sample_mg, bool overrun)
 {
     const uint32_t waited_ms = live->milliseconds - live->sample_ms;
     const uint32_t period_ms = live->period_us / 1000;
-    if (kr_journalling(live) && live->samples > 0 && (overrun || waited_ms >= 2 * period_ms))
+    const bool lost = overrun || (!live->queued && waited_ms >= 2 * period_ms);
+    if (kr_journalling(live) && live->samples > 0 && lost)
         kr_journal_gap(live->journal, waited_ms > 2 * period_ms ? waited_ms - period_ms : period_ms);
     live->samples = 1;
     kr_push(live->responder->tracker, sample_mg);
@@ -105,7 +110,10 @@ uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings, uint32_t 
     const uint32_t range_mg = settings->range_mg  ? settings->range_mg
                               : tracking && model ? model->peak_mg
                                                   : UINT16_MAX;
-    const uint32_t rate = settings->rate_millihertz ? settings->rate_millihertz : DEFAULT_MILLIHERTZ;
+    const bool thrifty = tracking && model && model->version > 1 && model->sensors == 1;
+    const uint32_t rate = settings->rate_millihertz ? settings->rate_millihertz
+                          : thrifty                 ? THRIFTY_MILLIHERTZ
+                                                    : DEFAULT_MILLIHERTZ;
 
     kr_live_stop(live);
     /* The tracker is about to be ours, so any stream of the host's is over. */
@@ -118,6 +126,10 @@ uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings, uint32_t 
     for (uint8_t i = 0; !matched && i < count; i++)
         places[i] = &kr_places[i];
     if (!kr_array_start(&live->array, kr_board_i2c, places, count, range_mg, rate))
+        return KR_STATUS_SENSOR;
+    /* A recording needs the time of each sample, and several sensors must be read together. */
+    live->queued = tracking && count == 1 && kr_accelerometer_use_fifo(live->array.sensors);
+    if (!live->array.sensors->rate_millihertz)
         return KR_STATUS_SENSOR;
     live->period_us = 1000000000u / live->array.sensors->rate_millihertz;
     live->began_ms = now_ms;
@@ -136,25 +148,47 @@ uint8_t kr_live_start(kr_live *live, const kr_live_settings *settings, uint32_t 
     return (uint8_t)error;
 }
 
+static kr_reading take_sample(kr_live *live)
+{
+    int16_t sample_mg[3 * KR_ARRAY_SENSORS];
+    const kr_reading reading = kr_array_read(&live->array);
+    if (reading == KR_READING_NONE || reading == KR_READING_FAULT)
+        return reading;
+    for (uint8_t i = 0; i < live->array.count; i++)
+        kr_turn_sample(live->places[i], live->array.sample_mg + 3 * i, sample_mg + 3 * i);
+    if (live->settings.mode == KR_LIVE_SAMPLES) {
+        live->samples += reading == KR_READING_OVERRUN && live->samples > 0;
+        report_sample(live, sample_mg);
+    } else {
+        track(live, sample_mg, reading == KR_READING_OVERRUN);
+    }
+    live->sample_ms = live->milliseconds;
+    return reading;
+}
+
+/* Takes all that the chip holds, and says whether the last reading was a sample. */
+static bool take_samples(kr_live *live)
+{
+    const kr_accelerometer *sensor = live->array.sensors;
+    kr_reading reading;
+    do
+        reading = take_sample(live);
+    while (reading != KR_READING_FAULT && sensor->waiting > 0);
+    return reading == KR_READING_SAMPLE || reading == KR_READING_OVERRUN;
+}
+
+static uint32_t burst_us(const kr_live *live)
+{
+    const uint32_t wanted_us = live->signal.beats ? 1000u * KR_BEAT_MS : BURST_US;
+    const uint32_t longest_us = live->period_us * KR_FIFO_SAMPLES;
+    return wanted_us < longest_us ? wanted_us : longest_us;
+}
+
 uint32_t kr_live_step(kr_live *live, uint32_t now_ms)
 {
     live->milliseconds = now_ms - live->began_ms;
     kr_signal_step(&live->signal, live->milliseconds);
-
-    int16_t sample_mg[3 * KR_ARRAY_SENSORS];
-    const kr_reading reading = kr_array_read(&live->array);
-    const bool taken = reading == KR_READING_SAMPLE || reading == KR_READING_OVERRUN;
-    if (taken) {
-        for (uint8_t i = 0; i < live->array.count; i++)
-            kr_turn_sample(live->places[i], live->array.sample_mg + 3 * i, sample_mg + 3 * i);
-        if (live->settings.mode == KR_LIVE_SAMPLES) {
-            live->samples += reading == KR_READING_OVERRUN && live->samples > 0;
-            report_sample(live, sample_mg);
-        } else {
-            track(live, sample_mg, reading == KR_READING_OVERRUN);
-        }
-        live->sample_ms = live->milliseconds;
-    }
+    const bool taken = take_samples(live);
     /* One fault on the bus is ridden over. The allowance covers the chip's settling too. */
     if (live->milliseconds - live->sample_ms > SECOND_MS + live->period_us / 64) {
         report_alive(live, KR_STATUS_SENSOR);
@@ -162,6 +196,8 @@ uint32_t kr_live_step(kr_live *live, uint32_t now_ms)
     }
     if (live->milliseconds - live->alive_ms >= SECOND_MS)
         report_alive(live, KR_OK);
+    if (live->queued)
+        return burst_us(live);
     /* Coming back an eighth early keeps up with a chip that runs as much too fast. */
     return taken ? live->period_us - live->period_us / 8 : live->period_us / 8;
 }
@@ -169,6 +205,8 @@ uint32_t kr_live_step(kr_live *live, uint32_t now_ms)
 void kr_live_finish(kr_live *live)
 {
     if (live->settings.mode == KR_LIVE_EVENTS) {
+        if (live->queued)
+            take_samples(live);
         kr_finish(live->responder->tracker);
         report_events(live);
     }

@@ -30,6 +30,7 @@ typedef struct {
     const kr_place *places[KR_ARRAY_SENSORS]; /* Of its sensors. */
     kr_live_settings settings;
     uint32_t period_us;
+    bool queued;           /* The chip keeps its samples in its FIFO. */
     uint32_t began_ms;     /* By the board's clock, */
     uint32_t milliseconds; /* and the time since. */
     uint32_t sample_ms; /* When the last sample came, */

@@ -109,6 +109,11 @@ static uint8_t go_live(const kr_request *request)
     running = status == KR_OK;
     kr_responder_put(&responder, live.array.sensors->rate_millihertz, 4);
     kr_responder_put(&responder, live.array.range_mg, 2);
+    if (status == KR_STATUS_SENSOR) {
+        kr_responder_put(&responder, live.array.sensors->stranger_address, 1);
+        kr_responder_put(&responder, live.array.sensors->stranger_id, 1);
+        return status;
+    }
     for (uint8_t i = 0; settings.mode == KR_LIVE_SAMPLES && i < kr_place_count; i++) {
         kr_responder_put_text(&responder, kr_places[i].name);
         kr_responder_put(&responder, 0, 1);

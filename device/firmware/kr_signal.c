@@ -2,8 +2,6 @@
 
 #include "kr_board.h"
 
-enum { BEAT_MS = 100 };
-
 /* One short flash, three short ones, and one long. */
 static const uint8_t patterns[] = {
     [KR_CUE_NONE] = 0, [KR_CUE_REPETITION] = 0x01, [KR_CUE_FAULT] = 0x15, [KR_CUE_SET_END] = 0xFF};
@@ -27,7 +25,7 @@ void kr_signal_play(kr_signal *signal, kr_cue cue, uint32_t now_ms)
 void kr_signal_step(kr_signal *signal, uint32_t now_ms)
 {
     const uint8_t before = signal->beats;
-    if (!before || now_ms - signal->beat_ms < BEAT_MS)
+    if (!before || now_ms - signal->beat_ms < KR_BEAT_MS)
         return;
     signal->beat_ms = now_ms;
     signal->beats >>= 1;

@@ -4,6 +4,8 @@
 
 #include "kr_feedback.h"
 
+#define KR_BEAT_MS 100u
+
 typedef struct {
     kr_cue cue;
     uint8_t beats; /* What is left of the pattern; the lowest bit is playing. */

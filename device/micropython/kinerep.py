@@ -187,9 +187,11 @@ class Accelerometer:
         """Change the settings, or recover from a fault."""
         self.overruns = 0
         found = _kinerep.sensor_start(self._state, self._transfer, range_mg, round(rate_hz * 1000))
-        self._started = bool(found)
+        self._started = isinstance(found, tuple)
         if not found:
             raise OSError("no supported accelerometer answers: check its power and the I2C pins")
+        if not self._started:
+            raise OSError(f"the chip at 0x{found >> 8:02x} has the unknown ID 0x{found & 255:02x}")
         self.name, self.range_mg, self.rate_hz = found[0], found[1], found[2] / 1000
 
     def read(self) -> "array | None":

@@ -25,8 +25,8 @@ KR_FUNCTION(sensor_bytes)
     return mp_obj_new_int(sizeof(kr_accelerometer));
 }
 
-/* (state, transfer, least range in milli-g, least rate in millihertz) gives None, or the chip's
- * name, range and rate. */
+/* (state, transfer, least range in milli-g, least rate in millihertz) gives the chip's name,
+ * range and rate. Failing that, it gives 256 * address + ID of any unknown chip that answered. */
 KR_FUNCTION(sensor_start)
 {
     kr_accelerometer *sensor = kr_buffer(args[0], MP_BUFFER_WRITE).buf;
@@ -34,7 +34,7 @@ KR_FUNCTION(sensor_start)
     if (!kr_accelerometer_probe(sensor, transfer) ||
         !kr_accelerometer_start(sensor, (uint32_t)mp_obj_get_int(args[2]),
                                 (uint32_t)mp_obj_get_int(args[3])))
-        return mp_const_none;
+        return mp_obj_new_int(sensor->stranger_address << 8 | sensor->stranger_id);
     const mp_obj_t fields[] = {kr_new_text(sensor->name), mp_obj_new_int(sensor->range_mg),
                                mp_obj_new_int(sensor->rate_millihertz)};
     return mp_obj_new_tuple(3, fields);

@@ -1,8 +1,9 @@
 #include "kr_chip.h"
 
 /* The LSM303AGR also passes for a LIS2DH12, so it is tried first. */
-static const kr_chip *const chips[] = {&kr_lsm303agr, &kr_lis2dh12, &kr_mma8653, &kr_mpu6050,
-                                       &kr_lsm6ds3};
+static const kr_chip *const chips[] = {&kr_lsm303agr, &kr_lis2dh12, &kr_lis2dw12,
+                                       &kr_mma8653,   &kr_mpu6050,  &kr_mpu6050_clone,
+                                       &kr_lsm6ds3,   &kr_lsm6dso,  &kr_adxl345};
 
 int kr_chip_get(const kr_accelerometer *sensor, uint8_t address, uint8_t location)
 {
@@ -36,12 +37,23 @@ bool kr_accelerometer_probe_at(kr_accelerometer *sensor, kr_i2c_transfer transfe
     sensor->chip = NULL;
     sensor->rate_millihertz = 0;
     sensor->range_mg = 0;
+    sensor->stranger_address = sensor->stranger_id = sensor->waiting = 0;
     for (size_t index = 0; index < 2 * KR_COUNT(chips); index++) {
         const kr_chip *chip = chips[index / 2];
         sensor->address = chip->addresses[index % 2];
-        if (sensor->address && (!address || sensor->address == address) && chip->identify(sensor)) {
+        if (!sensor->address || (address && sensor->address != address))
+            continue;
+        const int id = kr_chip_get(sensor, sensor->address, chip->id_register);
+        const char *name = id < 0 ? NULL : chip->identify(sensor, (uint8_t)id);
+        if (name) {
+            sensor->name = name;
             sensor->chip = chip;
+            sensor->stranger_address = sensor->stranger_id = 0;
             return true;
+        }
+        if (id >= 0 && !sensor->stranger_address) {
+            sensor->stranger_address = sensor->address;
+            sensor->stranger_id = (uint8_t)id;
         }
     }
     return false;
@@ -64,10 +76,25 @@ bool kr_accelerometer_start(kr_accelerometer *sensor, uint32_t peak_mg, uint32_t
     sensor->range_mg = range->range_mg;
     sensor->scale = range->scale;
     sensor->unsettled = chip->settling_samples + 1; /* One may be waiting, at the old scale. */
-    sensor->withheld = false;
+    sensor->shift = range->shift;
+    sensor->rate_bits = rate->bits;
+    sensor->withheld = sensor->queued = false;
+    sensor->waiting = 0;
     bool started = chip->configure(sensor, range->bits, rate->bits);
     sensor->rate_millihertz = started ? rate->decihertz * UINT32_C(100) : 0;
     return started;
+}
+
+bool kr_accelerometer_use_fifo(kr_accelerometer *sensor)
+{
+    if (!sensor->rate_millihertz || !sensor->chip->fifo)
+        return false;
+    sensor->waiting = 0;
+    sensor->out_of_step = false;
+    sensor->queued = sensor->chip->fifo->restart(sensor);
+    if (!sensor->queued)
+        sensor->rate_millihertz = 0;
+    return sensor->queued;
 }
 
 /* A chip that has lost power reads all zeros, and a bus that nobody drives reads all ones. Either
@@ -80,25 +107,75 @@ static bool is_blank(const uint8_t bytes[6])
     return bytes[0] == 0x00 || bytes[0] == 0xFF;
 }
 
+static kr_reading fetch(const kr_accelerometer *sensor, uint8_t location, uint8_t bytes[6],
+                        kr_reading reading)
+{
+    return sensor->transfer(sensor->address, &location, 1, bytes, 6) ? reading : KR_READING_FAULT;
+}
+
+static kr_reading fetch_newest(const kr_accelerometer *sensor, uint8_t bytes[6])
+{
+    const kr_chip *chip = sensor->chip;
+    const int status = kr_chip_get(sensor, sensor->address, chip->status_register);
+    if (status < 0)
+        return KR_READING_FAULT;
+    if (!(status & chip->ready_mask))
+        return KR_READING_NONE;
+    return fetch(sensor, chip->output_register, bytes,
+                 status & chip->overrun_mask ? KR_READING_OVERRUN : KR_READING_SAMPLE);
+}
+
+/* The samples in the FIFO, or -1 on a fault. A kr_i2c_transfer reads one byte or six, never two. */
+static int32_t count_queued(const kr_accelerometer *sensor)
+{
+    const kr_fifo *fifo = sensor->chip->fifo;
+    int32_t level = kr_chip_get(sensor, sensor->address, fifo->level_register);
+    if (level >= 0 && fifo->level_mask > 0xFF) {
+        const int32_t next = kr_chip_get(sensor, sensor->address, fifo->level_register + 1);
+        if (next < 0)
+            return -1;
+        level = sensor->chip->big_endian ? level << 8 | next : next << 8 | level;
+    }
+    return level < 0 ? -1 : (int32_t)((uint32_t)(level & fifo->level_mask) / fifo->level_of_sample);
+}
+
+static kr_reading fetch_queued(kr_accelerometer *sensor, uint8_t bytes[6])
+{
+    const kr_fifo *fifo = sensor->chip->fifo;
+    const int32_t count = sensor->waiting ? sensor->waiting : count_queued(sensor);
+    sensor->waiting = 0;
+    if (count < 0 || (count == 0 && !sensor->out_of_step))
+        return count ? KR_READING_FAULT : KR_READING_NONE;
+    /* After an overflow or a broken read, the next byte may be from the middle of a sample. */
+    if (count > fifo->most_samples || sensor->out_of_step) {
+        const kr_reading reading =
+            fetch(sensor, sensor->chip->output_register, bytes, KR_READING_OVERRUN);
+        sensor->out_of_step = !fifo->restart(sensor);
+        return reading;
+    }
+    sensor->out_of_step =
+        (fifo->tag_register && kr_chip_get(sensor, sensor->address, fifo->tag_register) < 0) ||
+        fetch(sensor, fifo->output_register, bytes, KR_READING_SAMPLE) == KR_READING_FAULT;
+    if (sensor->out_of_step)
+        return KR_READING_FAULT;
+    sensor->waiting = (uint8_t)(count - 1);
+    return KR_READING_SAMPLE;
+}
+
 kr_reading kr_accelerometer_read(kr_accelerometer *sensor, int16_t sample_mg[3])
 {
     const kr_chip *chip = sensor->chip;
     if (!sensor->rate_millihertz)
         return KR_READING_FAULT;
-    int status = kr_chip_get(sensor, sensor->address, chip->status_register);
-    if (status < 0)
-        return KR_READING_FAULT;
-    if (!(status & chip->ready_mask))
-        return KR_READING_NONE;
-
     uint8_t bytes[6];
-    if (!sensor->transfer(sensor->address, &chip->output_register, 1, bytes, sizeof bytes))
-        return KR_READING_FAULT;
+    const kr_reading reading = sensor->queued ? fetch_queued(sensor, bytes) : fetch_newest(sensor, bytes);
+    if (reading == KR_READING_NONE || reading == KR_READING_FAULT)
+        return reading;
     if (sensor->unsettled) {
         sensor->unsettled--;
         return KR_READING_NONE;
     }
-    const bool lost = sensor->withheld || (status & chip->overrun_mask);
+    const bool lost = sensor->withheld || reading == KR_READING_OVERRUN;
     sensor->withheld = is_blank(bytes);
     if (sensor->withheld)
         return KR_READING_NONE;
@@ -106,7 +183,7 @@ kr_reading kr_accelerometer_read(kr_accelerometer *sensor, int16_t sample_mg[3])
         uint32_t high = bytes[2 * axis + !chip->big_endian];
         uint32_t low = bytes[2 * axis + chip->big_endian];
         /* Offset binary keeps the shift unsigned. It is below 2^16 and the scale below 2^15. */
-        uint32_t offset = (high << 8 | low) ^ 0x8000u;
+        uint32_t offset = ((high << 8 | low) << sensor->shift & 0xFFFFu) ^ 0x8000u;
         int32_t scaled = (int32_t)((offset * sensor->scale + 0x4000u) >> 15);
         sample_mg[axis] = (int16_t)(scaled - sensor->scale);
     }

@@ -11,9 +11,11 @@ extern "C" {
 typedef enum {
     KR_READING_NONE = 0,    /* No new sample yet. */
     KR_READING_SAMPLE = 1,  /* The next sample. */
-    KR_READING_OVERRUN = 2, /* A sample, after some were lost. MPU-6050 and LSM6DS3 cannot tell. */
+    KR_READING_OVERRUN = 2, /* A sample, after some were lost. Not every chip can tell. */
     KR_READING_FAULT = 3    /* The chip did not answer. Probe and start it again. */
 } kr_reading;
+
+#define KR_FIFO_SAMPLES 24 /* Every FIFO holds this many, with room for a chip that runs fast. */
 
 typedef struct kr_chip kr_chip;
 
@@ -21,11 +23,18 @@ typedef struct {
     const char *name;         /* Of the chip, after kr_accelerometer_probe. */
     uint32_t rate_millihertz; /* The chip's nominal rate, after kr_accelerometer_start. */
     uint16_t range_mg;        /* Its range, likewise: it clips beyond plus or minus this. */
+    uint8_t stranger_address; /* After a failed probe: where an unknown chip answered, or 0, */
+    uint8_t stranger_id;      /* and what it gave as its ID. */
+    uint8_t waiting;          /* With the FIFO in use: samples known to follow the last one read. */
 
     /* The rest is private. */
     uint16_t scale;
     uint8_t address;
     uint8_t unsettled;
+    uint8_t shift;
+    uint8_t rate_bits;
+    bool queued;
+    bool out_of_step;
     bool withheld;
     kr_i2c_transfer transfer;
     const kr_chip *chip;
@@ -43,7 +52,12 @@ bool kr_accelerometer_probe_at(kr_accelerometer *sensor, kr_i2c_transfer transfe
  * with `peak_mg` afterwards to learn whether the chip will clip. Returns false on a bus fault. */
 bool kr_accelerometer_start(kr_accelerometer *sensor, uint32_t peak_mg, uint32_t rate_millihertz);
 
-/* Never waits. The chip holds one sample, so call this at least twice in each sample period. The
+/* Call it after a start, to have the chip queue its samples while the processor sleeps. It is then
+ * enough to read once in KR_FIFO_SAMPLES periods, and again at once while `waiting` is not 0. Returns
+ * false if the chip has no FIFO, or on a bus fault, after which it must be started again. */
+bool kr_accelerometer_use_fifo(kr_accelerometer *sensor);
+
+/* Never waits. Without the FIFO, call this at least twice in each sample period. The
  * first few samples after a start are withheld while the chip's filter settles. So is a read of
  * all zeros or all ones, and the sample after it counts as an overrun. */
 kr_reading kr_accelerometer_read(kr_accelerometer *sensor, int16_t sample_mg[3]);

@@ -32,6 +32,7 @@ bool kr_array_start(kr_array *array, kr_i2c_transfer transfer, const kr_place *c
     array->multiplexed = false;
     array->range_mg = UINT16_MAX;
     for (int i = 0; i < count && i < KR_ARRAY_SENSORS; i++) {
+        array->sensors[i].stranger_address = array->sensors[i].stranger_id = 0;
         array->channels[i] = places[i]->channel;
         array->multiplexed |= places[i]->channel != KR_DIRECT;
     }
@@ -48,6 +49,10 @@ bool kr_array_start(kr_array *array, kr_i2c_transfer transfer, const kr_place *c
     }
     if (array->count == count && count > 0)
         return true;
+    if (array->count < count && array->count < KR_ARRAY_SENSORS) {
+        first->stranger_address = array->sensors[array->count].stranger_address;
+        first->stranger_id = array->sensors[array->count].stranger_id;
+    }
     first->name = "";
     first->rate_millihertz = array->range_mg = array->count = 0;
     return false;

@@ -34,7 +34,8 @@ typedef struct {
 /* The place with this name, whatever the case of its ASCII letters, or NULL. */
 const kr_place *kr_place_named(const kr_place *places, size_t count, const char *name);
 
-/* As kr_accelerometer_probe and kr_accelerometer_start, for 1 to KR_ARRAY_SENSORS places. */
+/* As kr_accelerometer_probe and kr_accelerometer_start, for 1 to KR_ARRAY_SENSORS places. On
+ * failure, the first sensor tells of any stranger that stood in the way. */
 bool kr_array_start(kr_array *array, kr_i2c_transfer transfer, const kr_place *const *places,
                     uint8_t count, uint32_t peak_mg, uint32_t rate_millihertz);
 

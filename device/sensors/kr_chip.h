@@ -10,6 +10,7 @@ typedef struct {
     uint16_t range_mg; /* As rated. */
     uint16_t scale;    /* The milli-g that an output of 2^15 would stand for. */
     uint8_t bits;      /* For the driver's `configure`. */
+    uint8_t shift;     /* That left-justifies an output in 16 bits. */
 } kr_range;
 
 typedef struct {
@@ -17,25 +18,40 @@ typedef struct {
     uint8_t bits;
 } kr_rate;
 
+/* A chip's queue of samples. */
+typedef struct {
+    /* Empties it and sets it going. */
+    bool (*restart)(const kr_accelerometer *sensor);
+    uint16_t level_mask;     /* With the overflow flag, if that is above the count. */
+    uint8_t level_register;  /* The first of two, in the chip's byte order, if the mask needs two. */
+    uint8_t level_of_sample; /* What one sample adds to the level. */
+    uint8_t most_samples;    /* With more than this, some may have been lost. */
+    uint8_t tag_register;    /* To be read before each sample, or 0. */
+    uint8_t output_register;
+} kr_fifo;
+
 struct kr_chip {
-    /* Says whether this is the chip at sensor->address, and if so sets sensor->name. */
-    bool (*identify)(kr_accelerometer *sensor);
+    /* The chip's name, or NULL if one that holds `id` in id_register is some other chip. */
+    const char *(*identify)(const kr_accelerometer *sensor, uint8_t id);
     /* A chip keeps its registers while the board is reflashed, so this assumes none of them. */
     bool (*configure)(const kr_accelerometer *sensor, uint8_t range_bits, uint8_t rate_bits);
     const kr_range *ranges; /* Both ascend. */
     const kr_rate *rates;
+    const kr_fifo *fifo; /* May be NULL. */
     uint8_t range_count;
     uint8_t rate_count;
     uint8_t addresses[2]; /* The second is 0 if the chip has no address pin. */
+    uint8_t id_register;
     uint8_t status_register;
     uint8_t ready_mask;
     uint8_t overrun_mask;
-    uint8_t output_register; /* The first of six: x, y, z, left-justified in 16 bits. */
+    uint8_t output_register; /* The first of six: x, y, z. */
     bool big_endian;
     uint8_t settling_samples;
 };
 
-extern const kr_chip kr_lis2dh12, kr_lsm303agr, kr_lsm6ds3, kr_mma8653, kr_mpu6050;
+extern const kr_chip kr_adxl345, kr_lis2dh12, kr_lis2dw12, kr_lsm303agr, kr_lsm6ds3, kr_lsm6dso,
+    kr_mma8653, kr_mpu6050, kr_mpu6050_clone;
 
 /* A register's value, or -1 if nothing answers. */
 int kr_chip_get(const kr_accelerometer *sensor, uint8_t address, uint8_t location);

@@ -9,6 +9,8 @@ enum {
     CTRL_REG5 = 0x24,
     STATUS_REG = 0x27,
     OUT_X_L = 0x28,
+    FIFO_CTRL_REG = 0x2E,
+    FIFO_SRC_REG = 0x2F,
     ACT_THS = 0x3E,
     AUTO_INCREMENT = 0x80,
 
@@ -16,6 +18,8 @@ enum {
     ODR_100_HZ = 0x50,
     BLOCK_UPDATE = 0x80,
     HIGH_RESOLUTION = 0x08,
+    FIFO_ENABLE = 0x40,
+    STREAM = 0x80,
 
     MAGNETOMETER = 0x1E,
     WHO_AM_I_M = 0x4F
@@ -23,26 +27,21 @@ enum {
 
 /* At 16 g a digit is worth three times, not twice, what it is at 8 g. */
 static const kr_range lis2dh12_ranges[] = {
-    {2000, 2048, 0x00}, {4000, 4096, 0x10}, {8000, 8192, 0x20}, {16000, 24576, 0x30}};
+    {2000, 2048, 0x00, 0}, {4000, 4096, 0x10, 0}, {8000, 8192, 0x20, 0}, {16000, 24576, 0x30, 0}};
 static const kr_range lsm303agr_ranges[] = {
-    {2000, 2000, 0x00}, {4000, 4000, 0x10}, {8000, 8000, 0x20}, {16000, 24000, 0x30}};
+    {2000, 2000, 0x00, 0}, {4000, 4000, 0x10, 0}, {8000, 8000, 0x20, 0}, {16000, 24000, 0x30, 0}};
 static const kr_rate rates[] = {{250, 0x30}, {500, 0x40}, {1000, ODR_100_HZ}, {2000, 0x60}};
 
-static bool identify_lis2dh12(kr_accelerometer *sensor)
+static const char *identify_lis2dh12(const kr_accelerometer *sensor, uint8_t id)
 {
-    if (kr_chip_get(sensor, sensor->address, WHO_AM_I) != 0x33)
-        return false;
-    sensor->name = "LIS2DH12";
-    return true;
+    (void)sensor;
+    return id == 0x33 ? "LIS2DH12" : NULL;
 }
 
 /* Its digits are 2.4% smaller than a LIS2DH12's, and only its magnetometer gives it away. */
-static bool identify_lsm303agr(kr_accelerometer *sensor)
+static const char *identify_lsm303agr(const kr_accelerometer *sensor, uint8_t id)
 {
-    if (!identify_lis2dh12(sensor) || kr_chip_get(sensor, MAGNETOMETER, WHO_AM_I_M) != 0x40)
-        return false;
-    sensor->name = "LSM303AGR";
-    return true;
+    return id == 0x33 && kr_chip_get(sensor, MAGNETOMETER, WHO_AM_I_M) == 0x40 ? "LSM303AGR" : NULL;
 }
 
 static bool configure(const kr_accelerometer *sensor, uint8_t range_bits, uint8_t rate_bits)
@@ -57,8 +56,22 @@ static bool configure(const kr_accelerometer *sensor, uint8_t range_bits, uint8_
            kr_chip_set_one(sensor, CTRL_REG4, BLOCK_UPDATE | range_bits | resolution);
 }
 
+static bool restart_fifo(const kr_accelerometer *sensor)
+{
+    static const uint8_t stream[] = {CTRL_REG5, FIFO_ENABLE, FIFO_CTRL_REG, 0, FIFO_CTRL_REG, STREAM};
+    return kr_chip_set(sensor, stream, sizeof stream);
+}
+
+static const kr_fifo fifo = {.restart = restart_fifo,
+                             .level_register = FIFO_SRC_REG,
+                             .level_mask = 0x5F,
+                             .level_of_sample = 1,
+                             .most_samples = 31,
+                             .output_register = OUT_X_L | AUTO_INCREMENT};
+
 #define FAMILY                                                                                     \
     .configure = configure, .rates = rates, .rate_count = KR_COUNT(rates),                         \
+    .id_register = WHO_AM_I, .fifo = &fifo,                                                        \
     .status_register = STATUS_REG, .ready_mask = 0x08, .overrun_mask = 0x80,                       \
     .output_register = OUT_X_L | AUTO_INCREMENT, .settling_samples = 7
 

@@ -16,15 +16,13 @@ enum {
     MOST_OVERSAMPLING = 0x02
 };
 
-static const kr_range ranges[] = {{2000, 2000, 0}, {4000, 4000, 1}, {8000, 8000, 2}};
+static const kr_range ranges[] = {{2000, 2000, 0, 0}, {4000, 4000, 1, 0}, {8000, 8000, 2, 0}};
 static const kr_rate rates[] = {{125, 0x28}, {500, 0x20}, {1000, 0x18}, {2000, 0x10}};
 
-static bool identify(kr_accelerometer *sensor)
+static const char *identify(const kr_accelerometer *sensor, uint8_t id)
 {
-    if (kr_chip_get(sensor, sensor->address, WHO_AM_I) != 0x5A)
-        return false;
-    sensor->name = "MMA8653";
-    return true;
+    (void)sensor;
+    return id == 0x5A ? "MMA8653" : NULL;
 }
 
 /* The chip takes settings only in standby. */
@@ -45,6 +43,7 @@ const kr_chip kr_mma8653 = {
     .range_count = KR_COUNT(ranges),
     .rates = rates,
     .rate_count = KR_COUNT(rates),
+    .id_register = WHO_AM_I,
     .status_register = STATUS,
     .ready_mask = 0x08,
     .overrun_mask = 0x80,

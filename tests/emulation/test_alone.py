@@ -51,7 +51,7 @@ def test_it_reports_unasked_and_sleeps_in_between(board):
             frames = split_frames(port.read(300))[0]
         sleeps_a_second = server.machine.sleeps / server.machine.time_s
     assert {(frame.kind, frame.number) for frame in frames} == {(Kind.ALIVE, 0), (Kind.EVENT, 0)}
-    assert 50 < sleeps_a_second < 150
+    assert 3 < sleeps_a_second < 6
 
 
 def test_it_tracks_again_once_the_host_has_left_it_alone():
@@ -94,3 +94,18 @@ def test_random_requests_leave_it_whole():
             device.channel.request(chance.choice([k for k in Kind if k < Kind.SAMPLE]), body)
         assert server.failure is None
         assert_computes_as_the_host(device, built_in())
+
+
+@pytest.mark.parametrize(("version", "rate_hz"), [(1, 50), (2, 25)])
+def test_only_a_model_of_version_2_is_sampled_at_the_lower_rate(version, rate_hz):
+    with running(built_in()) as (_, device):
+        device.push(random_model(recipe=(1,), version=version))
+        assert device.events().rate_hz == rate_hz
+        assert device.samples().rate_hz == 50
+
+
+def test_an_unknown_chip_is_named_by_its_address_and_id():
+    with running(built_in(), accelerometer="mpu6050") as (server, device):
+        server.machine.i2c.chip.registers[0x75] = 0x19
+        with pytest.raises(DeviceError, match="address 0x68, but its ID, 0x19,"):
+            device.samples()

@@ -28,6 +28,7 @@ class Bus:
             raise KinerepError(f"There is no accelerometer {chip!r}. Choose from {sorted(CHIPS)}.")
         self.configured_s = 0.0
         self.used_s = -1.0
+        self.bytes_moved = 0  # Addresses included.
         self._clock = clock
         self._names: Sequence[str | None] = [*sensors] or [None]
         self._motions = [motions(name) for name in self._names]
@@ -39,7 +40,6 @@ class Bus:
             for index, address in enumerate(addresses or [None])
         ]
         self._selected: list[Chip] = []
-        self._written = 0
         self._at_multiplexer = False
         self._joined = self._joining = 0
 
@@ -71,22 +71,22 @@ class Bus:
             and (channel is None or self._joined >> channel & 1)
             and chip.start(address, read)
         ]
-        self._written = 0
+        self.bytes_moved += 1
         if self._selected:
             self.used_s = self._clock()
         return self._at_multiplexer or bool(self._selected)
 
     def write(self, byte: int) -> bool:
-        self._written += 1
+        self.bytes_moved += 1
         if self._at_multiplexer:
             self._joining = byte
         for chip in self._selected:
-            chip.write(byte)
-            if self._written > 1:
+            if chip.write(byte):
                 self.configured_s = self._clock()
         return self._at_multiplexer or bool(self._selected)
 
     def read(self) -> int:
+        self.bytes_moved += 1
         byte = self._joined if self._at_multiplexer else 0xFF
         for chip in self._selected:  # Chips that answer together pull the line low together.
             byte &= chip.read()

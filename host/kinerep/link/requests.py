@@ -38,8 +38,13 @@ _REFUSALS: dict[int, str] = {
 class RefusalError(DeviceError):
     """The device understood a request and said no."""
 
-    def __init__(self, port: str, status: int) -> None:
+    def __init__(self, port: str, status: int, reply: bytes = b"") -> None:
         reason = _REFUSALS.get(status, f"the device refused a request with status {status}.")
+        if status == Status.SENSOR and len(reply) == 8 and reply[6]:
+            reason = (
+                f"a chip answers at I2C address {reply[6]:#04x}, but its ID, {reply[7]:#04x}, is "
+                "not that of a supported accelerometer. docs/recording.md lists those."
+            )
         super().__init__(f"{port}: {reason}")
         self.status = status
 
@@ -47,7 +52,7 @@ class RefusalError(DeviceError):
 def ask(channel: Channel, kind: Kind, body: bytes = b"", work_s: float = 0.0) -> bytes:
     status, reply = channel.request(kind, body, work_s)
     if status != Status.OK:
-        raise RefusalError(channel.port, status)
+        raise RefusalError(channel.port, status, reply)
     return reply
 
 

@@ -13,9 +13,18 @@ from kinerep.toolchain import compile_for_host, source_folder
 
 NONE, SAMPLE, OVERRUN, FAULT = range(4)
 TILTED = (0.31, -1.27, 0.88)
-EVERY_CHIP = pytest.mark.parametrize(
-    "name", ["lis2dh12", "lsm303agr", "lsm6ds3", "mma8653", "mpu6050"]
-)
+WITH_FIFO = [
+    "adxl345",
+    "lis2dh12",
+    "lis2dw12",
+    "lsm303agr",
+    "lsm6ds3",
+    "lsm6dso",
+    "mpu6050",
+    "mpu6500",
+]
+EVERY_CHIP = pytest.mark.parametrize("name", [*WITH_FIFO, "mma8653", "mpu6050-clone"])
+EVERY_FIFO = pytest.mark.parametrize("name", WITH_FIFO)
 
 
 @cache
@@ -59,6 +68,17 @@ class Bench:
         sample = self.ffi.new("int16_t[3]")
         return self.lib.kr_accelerometer_read(self.sensor, sample), list(sample)
 
+    def burst(self, seconds):
+        """Sleep, then the readings of all that the FIFO holds."""
+        self.time_s += seconds
+        readings = [self.read()]
+        while self.sensor.waiting:
+            readings.append(self.read())
+        return [reading for reading in readings if reading[0] != NONE]
+
+    def use_fifo(self):
+        return self.lib.kr_accelerometer_use_fifo(self.sensor)
+
     def poll(self, seconds):
         """The samples of that long, and when each was read."""
         step = 450 / self.sensor.rate_millihertz
@@ -84,6 +104,13 @@ class Bench:
         ("mpu6050", 0x69, "MPU-6050"),
         ("lsm6ds3", 0x6A, "LSM6DS3"),
         ("lsm6ds3", 0x6B, "LSM6DS3"),
+        ("lsm6dsox", 0x6A, "LSM6DSO"),
+        ("lis2dw12", 0x18, "LIS2DW12"),
+        ("adxl345", 0x53, "ADXL345"),
+        ("adxl345", 0x1D, "ADXL345"),
+        ("mpu6500", 0x68, "MPU-6500"),
+        ("mpu9250", 0x69, "MPU-9250"),
+        ("mpu6050-clone", 0x68, "MPU-6050 clone"),
     ],
 )
 def test_probing_names_the_chip_and_changes_no_register(name, address, reported):
@@ -98,6 +125,7 @@ def test_probing_names_the_chip_and_changes_no_register(name, address, reported)
 def test_a_stranger_on_the_bus_is_not_taken_for_an_accelerometer(address):
     bench = Bench("lsm6ds3", address=address)
     assert not bench.probe()
+    assert bench.sensor.stranger_address == (0 if address == 0x50 else address)
     assert not bench.lib.kr_accelerometer_start(bench.sensor, 2000, 50000)
     assert bench.read()[0] == FAULT
 
@@ -215,3 +243,50 @@ def test_a_read_of_all_zeros_or_all_ones_is_no_sample(name, blank):
     bench.time_s += 1000 / bench.sensor.rate_millihertz
     assert bench.read()[0] == OVERRUN
     assert len(bench.poll(0.5)[0]) > 20
+
+
+def ramp(time_s):
+    return (time_s / 2 - 1, 0.5, -1)
+
+
+@EVERY_FIFO
+@pytest.mark.parametrize("rate_hz", [25, 50])
+def test_the_fifo_gives_the_very_samples_that_polling_does(name, rate_hz):
+    polled, queued = Bench(name, ramp), Bench(name, ramp)
+    assert polled.start(rate_hz=rate_hz)
+    assert queued.start(rate_hz=rate_hz)
+    assert queued.use_fifo()
+    readings = [reading for _ in range(4) for reading in queued.burst(24 / rate_hz)]
+    assert len(readings) > 85
+    assert readings == [(SAMPLE, s) for s in polled.poll(5)[0].tolist()[: len(readings)]]
+
+
+@EVERY_FIFO
+@pytest.mark.parametrize("mishap", ["overflow", "broken read"])
+def test_the_fifo_comes_back_into_step_and_reports_the_loss(name, mishap):
+    bench = Bench(name)
+    assert bench.start()
+    assert bench.use_fifo()
+    bench.burst(0.4)
+    if mishap == "broken read":
+        bench.time_s += 0.1
+        bench.read()
+        bench.chip.dequeue()
+        bench.transfers_left = 0
+        assert bench.read()[0] == FAULT
+        bench.transfers_left = 1000
+    assert [kind for kind, _ in bench.burst(60 if mishap == "overflow" else 0.1)] == [OVERRUN]
+    kinds, samples = zip(*bench.burst(0.3), strict=True)
+    assert set(kinds) == {SAMPLE}
+    assert np.abs(np.array(samples) - 1000 * np.array(TILTED)).max() < 12
+
+
+@EVERY_CHIP
+def test_a_new_start_leaves_the_fifo(name):
+    bench = Bench(name)
+    assert bench.start()
+    assert bench.use_fifo() == (name in WITH_FIFO)
+    bench.time_s += 0.3
+    assert bench.start(8000)
+    bench.read()
+    assert np.abs(bench.poll(0.5)[0] - 1000 * np.array(TILTED)).max() < 20

@@ -1,4 +1,4 @@
-// Prints sets and repetitions from an LIS2DH12, LIS3DH, LSM303AGR, LSM6DS3, MMA8653 or MPU-6050 on
+// Prints sets and repetitions from any accelerometer that kinerep has a driver for, on
 // Wire. For another chip, read it with its own library and give {{ name }}_push its milli-g.
 #include <Wire.h>
 #include <{{ name }}.h>
@@ -26,6 +26,13 @@ static bool start() {
   if (!kr_accelerometer_probe(&sensor, transfer) ||
       !kr_accelerometer_start(&sensor, {{ name }}_model.peak_mg, LEAST_RATE_MILLIHERTZ)) {
     Serial.println("No accelerometer answers on Wire.");
+    if (sensor.stranger_address) {
+      Serial.print("An unknown chip does. In decimal, its address and ID are ");
+      Serial.print(sensor.stranger_address);
+      Serial.print(" and ");
+      Serial.print(sensor.stranger_id);
+      Serial.println();
+    }
     return false;
   }
   if (sensor.range_mg < {{ name }}_model.peak_mg) {

@@ -7,6 +7,7 @@ from serial.tools import list_ports
 
 from kinerep.errors import DeviceError, KinerepError
 from kinerep.link.device import DeviceInfo, connect
+from kinerep.link.requests import RefusalError
 
 _RESTART_S = 8.0  # A board's USB port may vanish and come back while it restarts.
 _POLL_S = 0.25
@@ -42,6 +43,10 @@ def ask_firmware(port: str) -> DeviceInfo:
                 device.warn_of_clipping()
                 if not device.info.accelerometer:
                     logger.warning("%s: the firmware found no accelerometer on its I2C bus.", port)
+                    try:
+                        device.samples().close()
+                    except RefusalError as refusal:  # It names any other chip that answered.
+                        logger.warning("%s", refusal)
                 return device.info
         except DeviceError as error:
             if time.monotonic() > deadline:

@@ -1,6 +1,7 @@
 """What every modelled accelerometer shares: an I2C target with registers and a sample clock."""
 
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable, Sequence
 
 Motion = Callable[[float], Sequence[float]]
@@ -16,9 +17,18 @@ class Chip(ABC):
     address: int
     """Seven bits."""
 
+    output: int
+    """The first of the six registers that hold a sample."""
+
     status: int
     clears_status: int
     """The status register, and the one that must be read to clear it."""
+
+    fifo_controls: tuple[int, ...] = ()
+    """Registers whose writing leaves the sampling as it was."""
+
+    fifo_bytes = 0
+    """When that many wait in its FIFO, the oldest make way."""
 
     speed = 1.0
     """The true rate over the nominal. A real chip's oscillator is off by some percent."""
@@ -27,6 +37,7 @@ class Chip(ABC):
         if address is not None:
             self.address = address
         self.registers = bytearray(128)
+        self.fifo: deque[int] = deque(maxlen=self.fifo_bytes)
         self.reset()
         self._motion, self._clock = motion, clock
         self._pointer = 0
@@ -42,15 +53,19 @@ class Chip(ABC):
         self._expects_pointer = not read
         return True
 
-    def write(self, byte: int) -> None:
+    def write(self, byte: int) -> bool:
+        """Returns whether the byte was a setting of how the chip samples."""
         if self._expects_pointer:
             self._pointer, self._expects_pointer = byte, False
-            return
-        rate_hz = self.rate_hz
-        self.store(self._pointer & 0x7F, byte)
+            return False
+        rate_hz, register = self.rate_hz, self._pointer & 0x7F
+        self.store(register, byte)
+        if not self.queueing:
+            self.fifo.clear()
         if self.rate_hz != rate_hz:
             self._started_s, self._converted = self._clock(), 0
         self._pointer = self.following(self._pointer)
+        return register not in self.fifo_controls
 
     def read(self) -> int:
         byte = self.load(self._pointer & 0x7F)
@@ -75,10 +90,22 @@ class Chip(ABC):
     def _catch_up(self) -> None:
         rate_hz = self.rate_hz * self.speed
         due = int((self._clock() - self._started_s) * rate_hz + 1e-9)
-        # Of the conversions that nobody read, the last two are enough to leave an overrun.
-        for index in range(max(self._converted, due - 2), due):
+        # Of the conversions that nobody read, these are enough to leave an overrun.
+        queueing = self.queueing
+        kept = 2 + queueing * self.fifo_bytes // 6
+        for index in range(max(self._converted, due - kept), due):
             self.convert(self._motion(self._started_s + (index + 1) / rate_hz))
+            if queueing:
+                self.fifo.extend(self.registers[self.output : self.output + 6])
         self._converted = due
+
+    @property
+    def queueing(self) -> bool:
+        """Whether the registers send each sample to the FIFO."""
+        return False
+
+    def dequeue(self) -> int:
+        return self.fifo.popleft() if self.fifo else 0
 
     @property
     @abstractmethod

@@ -1,16 +1,19 @@
-"""ST's LIS2DH12, LIS3DH and LSM303AGR, without their FIFO, interrupts and magnetic readings."""
+"""ST's LIS2DH12, LIS3DH and LSM303AGR, without their interrupts and magnetic readings."""
 
 from collections.abc import Sequence
 
 from kinerep.emulation.chips.chip import Chip, left_justified
 
 _WHO_AM_I, _CTRL_REG1, _CTRL_REG2, _CTRL_REG4, _OUT_X_L = 0x0F, 0x20, 0x21, 0x23, 0x28
-_ACT_THS = 0x3E
+_CTRL_REG5, _FIFO_CTRL_REG, _FIFO_SRC_REG, _ACT_THS = 0x24, 0x2E, 0x2F, 0x3E
 _RATES_HZ = {1: 1, 2: 10, 3: 25, 4: 50, 5: 100, 6: 200, 7: 400, 9: 1344}
 
 
 class Lis2dh12(Chip):
     address = 0x19
+    output = _OUT_X_L
+    fifo_controls = (_CTRL_REG5, _FIFO_CTRL_REG)
+    fifo_bytes = 32 * 6
     status = 0x27
     clears_status = 0x2D
     milli_g_per_digit: tuple[float, ...] = (1, 2, 4, 12)
@@ -21,6 +24,18 @@ class Lis2dh12(Chip):
         rate_hz = _RATES_HZ.get(self.registers[_CTRL_REG1] >> 4, 0)
         dozes = self.registers[_ACT_THS] & 0x7F  # Modelled as never woken by movement.
         return min(rate_hz, 10) if dozes else rate_hz
+
+    @property
+    def queueing(self) -> bool:
+        return bool(self.registers[_CTRL_REG5] & 0x40) and self.registers[_FIFO_CTRL_REG] >> 6 == 2
+
+    def load(self, register: int) -> int:
+        if register == _FIFO_SRC_REG:
+            count = len(self.fifo) // 6
+            return {0: 0x20, 32: 0x5F}.get(count, count)
+        if self.queueing and _OUT_X_L <= register < _OUT_X_L + 6:
+            return self.dequeue()
+        return super().load(register)
 
     def reset(self) -> None:
         self.registers[_WHO_AM_I] = 0x33

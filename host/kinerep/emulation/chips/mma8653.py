@@ -12,6 +12,7 @@ _RATES_HZ = (800, 400, 200, 100, 50, 12.5, 6.25, 1.5625)
 
 class Mma8653(Chip):
     address = 0x1D
+    output = _OUT_X_MSB
     status = 0x00
     clears_status = 0x05
 
