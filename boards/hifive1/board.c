@@ -30,6 +30,7 @@
 #define UART_IP KR_REGISTER(0x10013014u)
 #define UART_DIV KR_REGISTER(0x10013018u)
 
+#define SPI_SCKDIV KR_REGISTER(0x10014000u)
 #define SPI_CSMODE KR_REGISTER(0x10014018u)
 #define SPI_FMT KR_REGISTER(0x10014040u)
 #define SPI_TXDATA KR_REGISTER(0x10014048u)
@@ -81,6 +82,7 @@ void kr_board_init(void)
     PLL_CONFIG |= PLL_CRYSTAL | PLL_BYPASS;
     PLL_DIVIDER = 1u << 8;
     PLL_CONFIG |= PLL_SELECT;
+    SPI_SCKDIV = 0; /* The flash at 8 MHz. The boot loader's divider suits a far faster core. */
 
     GPIO_PULL_UP |= PINS;
     GPIO_IOF_SELECT &= ~(uint32_t)PINS;

@@ -4,6 +4,11 @@
 #define HFCLK_START KR_REGISTER(0x40000000u)
 #define HFCLK_STARTED KR_REGISTER(0x40000100u)
 
+#define FICR_PART KR_REGISTER(0x10000100u)
+#define FICR_VARIANT KR_REGISTER(0x10000104u) /* Four letters, of which the third is the revision. */
+#define UICR_APPROTECT KR_REGISTER(0x10001208u)
+#define APPROTECT_DISABLE KR_REGISTER(0x40000558u)
+
 #define UART_START_RX KR_REGISTER(0x40002000u)
 #define UART_START_TX KR_REGISTER(0x40002008u)
 #define UART_RX_READY KR_REGISTER(0x40002108u)
@@ -33,6 +38,7 @@
 #define TWI_TXD KR_REGISTER(0x4000351Cu)
 #define TWI_FREQUENCY KR_REGISTER(0x40003524u)
 #define TWI_ADDRESS KR_REGISTER(0x40003588u)
+#define TWI_POWER KR_REGISTER(0x40003FFCu)
 
 #define TIMER_START KR_REGISTER(0x40008000u)
 #define TIMER_CAPTURE_1 KR_REGISTER(0x40008044u)
@@ -69,6 +75,11 @@ static void pause_us(uint32_t microseconds)
 static void start_i2c(void)
 {
     TWI_ENABLE = 0;
+#ifdef __ARM_ARCH_6M__ /* Only this frees an nRF51's TWI once it has locked up. */
+    TWI_POWER = 0;
+    pause_us(5);
+    TWI_POWER = 1;
+#endif
     GPIO_SET(SCL_PIN);
     GPIO_CONFIG(SDA_PIN) = PULL_UP | OPEN_DRAIN;
     GPIO_CONFIG(SCL_PIN) = PULL_UP | OPEN_DRAIN | OUTPUT;
@@ -85,8 +96,20 @@ static void start_i2c(void)
     TWI_ENABLE = 5;
 }
 
+/* A later nRF52 locks its debug port at each reset, unless both the UICR and the program open it. */
+static void leave_debug_port_as_configured(void)
+{
+#ifndef __ARM_ARCH_6M__
+    const uint32_t part = FICR_PART, revision = FICR_VARIANT >> 8 & 0xFF;
+    const uint32_t first = part == 0x52832 ? 'G' : part == 0x52840 ? 'F' : part == 0x52833 ? 'B' : 0x100;
+    if (revision >= first)
+        APPROTECT_DISABLE = UICR_APPROTECT;
+#endif
+}
+
 void kr_board_init(void)
 {
+    leave_debug_port_as_configured();
     HFCLK_START = 1; /* The crystal: the RC oscillator is too loose for a serial port. */
     kr_await(&HFCLK_STARTED, 1, 1, SLOW_READS);
 

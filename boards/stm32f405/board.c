@@ -1,4 +1,5 @@
-/* STM32F405 on its internal 16 MHz oscillator, so that the board's crystal does not matter. */
+/* STM32F405 on its internal 16 MHz oscillator, so that the board's crystal does not matter.
+ * board.toml gives the pins. */
 #include "kr_board.h"
 
 #define SCB_VTOR KR_REGISTER(0xE000ED08u)
@@ -9,19 +10,26 @@
 #define RCC_APB1ENR KR_REGISTER(0x40023840u)
 #define RCC_APB2ENR KR_REGISTER(0x40023844u)
 
-#define GPIOA 0x40020000u
-#define GPIOB 0x40020400u
-#define GPIOC 0x40020800u
-#define GPIO_MODER(port) KR_REGISTER((port) + 0x00u)
-#define GPIO_OTYPER(port) KR_REGISTER((port) + 0x04u)
-#define GPIO_PUPDR(port) KR_REGISTER((port) + 0x0Cu)
-#define GPIO_BSRR(port) KR_REGISTER((port) + 0x18u)
-#define GPIO_AFR(port, pin) KR_REGISTER((port) + 0x20u + (pin) / 8 * 4)
+#define GPIO(pin, offset) KR_REGISTER(0x40020000u + (pin) / 16 * 0x400u + (offset))
+#define GPIO_MODER(pin) GPIO(pin, 0x00u)
+#define GPIO_OTYPER(pin) GPIO(pin, 0x04u)
+#define GPIO_PUPDR(pin) GPIO(pin, 0x0Cu)
+#define GPIO_AFR(pin) GPIO(pin, 0x20u + (pin) % 16 / 8 * 4)
+#define GPIO_PUT(pin, high) (GPIO(pin, 0x18u) = 1u << ((pin) % 16 + ((high) ? 0 : 16)))
 
-#define USART_SR KR_REGISTER(0x40011000u)
-#define USART_DR KR_REGISTER(0x40011004u)
-#define USART_BRR KR_REGISTER(0x40011008u)
-#define USART_CR1 KR_REGISTER(0x4001100Cu)
+#if KR_USART == 1
+#define USART 0x40011000u
+#define USART_CLOCK_ON() (RCC_APB2ENR |= 1u << 4)
+#elif KR_USART == 2 || KR_USART == 3
+#define USART (0x40004400u + (KR_USART - 2) * 0x400u)
+#define USART_CLOCK_ON() (RCC_APB1ENR |= 1u << (15 + KR_USART))
+#else
+#error "KR_USART in board.toml must be 1, 2 or 3"
+#endif
+#define USART_SR KR_REGISTER(USART + 0x00u)
+#define USART_DR KR_REGISTER(USART + 0x04u)
+#define USART_BRR KR_REGISTER(USART + 0x08u)
+#define USART_CR1 KR_REGISTER(USART + 0x0Cu)
 
 #define TIM_CR1 KR_REGISTER(0x40000000u)
 #define TIM_DIER KR_REGISTER(0x4000000Cu)
@@ -45,34 +53,38 @@
 #define FLASH_CR KR_REGISTER(0x40023C10u)
 #define FLASH_LOCK 0x80000000u
 
-enum { TX_PIN = 9, RX_PIN = 10, SCL_PIN = 6, SDA_PIN = 7, OUTPUT = 1, ALTERNATE = 2 };
+enum { PORT_C = 32, OUTPUT = 1, ALTERNATE = 2, I2C_FUNCTION = 4, USART_FUNCTION = 7 };
 enum { HSION = 1, HSIRDY = 1 << 1 };
 enum { USART_ORE = 1 << 3, USART_RXNE = 1 << 5, USART_TXE = 1 << 7 };
 enum { PE = 1, START = 1 << 8, STOP = 1 << 9, ACK = 1 << 10, SWRST = 1 << 15 };
 enum { SB = 1, ADDR = 1 << 1, BTF = 1 << 2, RXNE = 1 << 6, I2C_ERRORS = 7 << 8 };
 enum { PG = 1, SER = 1 << 1, BY_WORDS = 2 << 8, STRT = 1 << 16, BSY = 1 << 16 };
-enum { TIM2_INTERRUPT = 1 << 28, USART1_INTERRUPT = 1 << (37 - 32) };
+enum { TIM2_INTERRUPT = 1 << 28, USART_INTERRUPT = 1 << (36 + KR_USART - 32) };
 enum { I2C_READS = 4000, SLOW_READS = 16000000 };
 
-static void set_pin(uint32_t port, int pin, uint32_t mode, uint32_t function)
+static void set_pin(uint32_t pin, uint32_t mode, uint32_t function)
 {
-    GPIO_AFR(port, pin) = (GPIO_AFR(port, pin) & ~(15u << pin % 8 * 4)) | function << pin % 8 * 4;
-    GPIO_PUPDR(port) = (GPIO_PUPDR(port) & ~(3u << 2 * pin)) | 1u << 2 * pin;
-    GPIO_MODER(port) = (GPIO_MODER(port) & ~(3u << 2 * pin)) | mode << 2 * pin;
+    const uint32_t pair = pin % 16 * 2, nibble = pin % 8 * 4;
+    RCC_AHB1ENR |= 1u << pin / 16;
+    (void)RCC_AHB1ENR; /* A clock takes two cycles to reach its peripheral. */
+    if (function == I2C_FUNCTION)
+        GPIO_OTYPER(pin) |= 1u << pin % 16;
+    GPIO_AFR(pin) = (GPIO_AFR(pin) & ~(15u << nibble)) | function << nibble;
+    GPIO_PUPDR(pin) = (GPIO_PUPDR(pin) & ~(3u << pair)) | 1u << pair;
+    GPIO_MODER(pin) = (GPIO_MODER(pin) & ~(3u << pair)) | mode << pair;
 }
 
 /* A reset in the middle of a read leaves the chip holding SDA, until it is clocked out. */
 static void start_i2c(void)
 {
-    GPIO_OTYPER(GPIOB) |= 1u << SCL_PIN | 1u << SDA_PIN;
-    set_pin(GPIOB, SCL_PIN, OUTPUT, 4);
+    set_pin(KR_SCL_PIN, OUTPUT, I2C_FUNCTION);
     for (int edge = 0; edge < 18; edge++) {
-        GPIO_BSRR(GPIOB) = 1u << (edge % 2 ? SCL_PIN : SCL_PIN + 16);
+        GPIO_PUT(KR_SCL_PIN, edge % 2);
         for (volatile int wait = 0; wait < 20; wait++)
             continue;
     }
-    set_pin(GPIOB, SCL_PIN, ALTERNATE, 4);
-    set_pin(GPIOB, SDA_PIN, ALTERNATE, 4);
+    set_pin(KR_SCL_PIN, ALTERNATE, I2C_FUNCTION);
+    set_pin(KR_SDA_PIN, ALTERNATE, I2C_FUNCTION);
     I2C_CR1 = SWRST;
     I2C_CR1 = 0;
     I2C_CR2 = 16;   /* The bus clock in MHz. */
@@ -95,13 +107,11 @@ static void undo_boot_loader(void)
 void kr_board_init(void)
 {
     undo_boot_loader();
-    RCC_AHB1ENR |= 1u << 0 | 1u << 1;  /* GPIOA, GPIOB. */
     RCC_APB1ENR |= 1u << 0 | 1u << 21; /* TIM2, I2C1. */
-    RCC_APB2ENR |= 1u << 4;            /* USART1. */
-    (void)RCC_APB2ENR;                 /* A clock takes two cycles to reach its peripheral. */
+    USART_CLOCK_ON();
 
-    set_pin(GPIOA, TX_PIN, ALTERNATE, 7);
-    set_pin(GPIOA, RX_PIN, ALTERNATE, 7);
+    set_pin(KR_TX_PIN, ALTERNATE, USART_FUNCTION);
+    set_pin(KR_RX_PIN, ALTERNATE, USART_FUNCTION);
     USART_BRR = 139;
     USART_CR1 = 1u << 13 | 1u << 5 | 1u << 3 | 1u << 2; /* UE, RXNEIE, TE, RE. */
 
@@ -110,7 +120,7 @@ void kr_board_init(void)
     TIM_DIER = 1u << 1;
     TIM_CR1 = 1;
     KR_NVIC_ENABLE(0) = TIM2_INTERRUPT;
-    KR_NVIC_ENABLE(1) = USART1_INTERRUPT;
+    KR_NVIC_ENABLE(1) = USART_INTERRUPT;
     start_i2c();
 }
 
@@ -118,10 +128,8 @@ void kr_board_init(void)
 void kr_board_feedback(kr_cue cue, bool on)
 {
     (void)cue;
-    RCC_AHB1ENR |= 1u << 2;
-    (void)RCC_AHB1ENR;
-    set_pin(GPIOC, LED_PIN, OUTPUT, 0);
-    GPIO_BSRR(GPIOC) = 1u << (on ? LED_PIN : LED_PIN + 16);
+    set_pin(PORT_C + LED_PIN, OUTPUT, 0);
+    GPIO_PUT(PORT_C + LED_PIN, on);
 }
 #endif
 
@@ -148,7 +156,7 @@ void kr_board_sleep(uint32_t microseconds)
     TIM_SR = 0;
     const bool early = TIM_CNT - start < microseconds;
     KR_NVIC_CLEAR_PENDING(0) = TIM2_INTERRUPT; /* One whose flag is still set stays pending. */
-    KR_NVIC_CLEAR_PENDING(1) = USART1_INTERRUPT;
+    KR_NVIC_CLEAR_PENDING(1) = USART_INTERRUPT;
     if (early && !(USART_SR & USART_RXNE))
         __asm__ volatile("dsb\nwfi" ::: "memory");
 }

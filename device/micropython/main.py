@@ -1,4 +1,5 @@
 # kinerep: tracks exercises from power-on, and answers the host's commands. Ctrl-C gives the REPL.
+import sys
 import time
 
 import kinerep_agent
@@ -22,15 +23,25 @@ class Accelerometer(kinerep.Accelerometer):
         return sample
 
 
+def open_bus(number: int) -> object:
+    """For other pins, return the like of I2C(0, scl=Pin(5), sda=Pin(4))."""
+    from machine import I2C, Pin
+
+    board = sys.implementation._machine
+    # Before 1.25, an ESP32-C3's default pins are those of its USB port. These are the later ones.
+    if "ESP32C3" in board and "LOLIN" not in board and sys.implementation.version < (1, 25):
+        return I2C(number, scl=Pin(9), sda=Pin(8))
+    return I2C(number)
+
+
 def find_accelerometer() -> "kinerep.Accelerometer | None":
     time.sleep_ms(100)  # Chips take this long to wake after power comes on.
     for bus in 0, 1:
         try:
-            from machine import I2C
-
-            # For other pins: I2C(0, scl=Pin(5), sda=Pin(4))
-            return Accelerometer(I2C(bus), RATE_HZ)
-        except (ImportError, OSError, TypeError, ValueError):
+            return Accelerometer(open_bus(bus), RATE_HZ)
+        except OSError as error:
+            print(f"kinerep: I2C bus {bus}: {error}")
+        except (ImportError, TypeError, ValueError):
             pass
     print("kinerep: no accelerometer on the default I2C pins; set yours in main.py")
     return None

@@ -21,7 +21,21 @@ def board_with(folder, text):
 
 
 def test_every_board_that_ships_is_tested():
-    assert board_names() == sorted(BOARDS)
+    assert board_names() == sorted([*BOARDS, "feather_f405"])
+
+
+def test_the_feather_talks_on_its_own_serial_pins():
+    with running(built_in(), "feather_f405") as (_, device):
+        assert device.info.accelerometer == "LSM6DS3"
+        assert_computes_as_the_host(device, built_in())
+        device.push(tiny(0))
+        assert_computes_as_the_host(device, tiny(0))
+
+
+def test_a_serial_pin_that_the_usart_cannot_use_is_found_out(tmp_path):
+    board = board_with(tmp_path, 'extends = "stm32f405"\n[defines]\nKR_TX_PIN = 26')
+    with pytest.raises(DeviceError, match="its pins"), running(None, board):
+        pass
 
 
 @pytest.mark.parametrize("emulator", ["unicorn", "qemu"])

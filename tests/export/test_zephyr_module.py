@@ -39,11 +39,17 @@ def test_the_parity_sample_computes_what_the_host_does(module, tmp_path):
     assert count_mismatches(trace, native.trace(MODEL, samples, 12.5)) == 0
 
 
-def test_the_track_sample_reads_each_sensor_at_a_fractional_rate(module, tmp_path):
+def test_the_track_sample_reads_each_sensor_at_a_rate_that_it_has(module, tmp_path, monkeypatch):
     samples = movement(1000, sensors=2)
     expected = window_labels(MODEL, samples, 12.5)
     assert len(set(expected)) > 1
-    assert printed_for(built(module, "track", tmp_path), samples) == expected
+    program = built(module, "track", tmp_path)
+    assert printed_for(program, samples) == expected
+    monkeypatch.setenv("ONLY_HZ", "26")
+    assert printed_for(program, samples) == window_labels(MODEL, samples, 26)
+    monkeypatch.setenv("ONLY_HZ", "7")
+    (refusal,) = printed_for(program, samples)
+    assert "set its rate to 13 Hz or more" in refusal
 
 
 def test_the_home_sample_keeps_a_journal_and_gives_it_up_by_radio(tmp_path, monkeypatch):

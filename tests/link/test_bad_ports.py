@@ -10,6 +10,7 @@ from kinerep.errors import DeviceError
 from kinerep.link.channel import Channel
 from kinerep.link.device import connect
 from kinerep.link.frames import REPLY, Frame, Kind, encode_frame, split_frames
+from kinerep.link.lines import SerialLine
 from support.wire import scripted_port
 
 HELLO = b"\0" + struct.pack("<BHI3BH", 1, 64, 7, 1, 0, 0, 2000)
@@ -77,3 +78,13 @@ def test_a_device_that_answers_nonsense_cannot_hang_a_stream(fed):
         pytest.raises(DeviceError, match="breaks the protocol"),
     ):
         device.trace(np.zeros((1, 3), np.int16), 20)
+
+
+def test_on_windows_rts_is_dropped_before_dtr_so_that_an_esp32_runs_on(monkeypatch):
+    line, order = SerialLine("loop://", 115200, 1), []
+    monkeypatch.setattr(line._serial, "_update_rts_state", lambda: order.append("rts"))
+    monkeypatch.setattr(line._serial, "_update_dtr_state", lambda: order.append("dtr"))
+    with monkeypatch.context() as patch:
+        patch.setattr("sys.platform", "win32")
+        line.close()
+    assert order == ["rts", "dtr"]

@@ -1,13 +1,15 @@
 /* The accelerometers that the devicetree calls accel0, accel1 and so on, in the order of the model's
  * sensors. */
+#include <errno.h>
 #include <zephyr/device.h>
 #include <zephyr/drivers/sensor.h>
 #include <zephyr/kernel.h>
 
 #include "{{ name }}.h"
 
-#define RATE_MILLIHERTZ {{ rate_millihertz }}
-#define PERIOD_NS (1000000000000 / RATE_MILLIHERTZ)
+#define PERIOD_NS (1000000000000 / rate_millihertz)
+
+static uint32_t rate_millihertz = {{ rate_millihertz }}; /* Raised, if the first sensor lacks it. */
 
 static const struct device *const sensors[{{ name | upper }}_SENSORS] = {
 {% for index in range(sensors) %}
@@ -15,9 +17,31 @@ static const struct device *const sensors[{{ name | upper }}_SENSORS] = {
 {% endfor %}
 };
 
-static void configure(const struct device *sensor)
+static int set_rate(const struct device *sensor, uint32_t millihertz)
 {
-    const struct sensor_value rate = {RATE_MILLIHERTZ / 1000, RATE_MILLIHERTZ % 1000 * 1000};
+    const struct sensor_value rate = {(int32_t)millihertz / 1000, (int32_t)millihertz % 1000 * 1000};
+    return sensor_attr_set(sensor, SENSOR_CHAN_ACCEL_XYZ, SENSOR_ATTR_SAMPLING_FREQUENCY, &rate);
+}
+
+/* Many drivers take only their chip's own rates, and leave it off until they are given one. */
+static bool choose_rate(const struct device *sensor)
+{
+    static const uint16_t usual_hz[] = {25, 26, 50, 52, 100, 104, 119, 125, 200, 208, 400, 416};
+    uint32_t tried = rate_millihertz;
+    int error = set_rate(sensor, tried);
+    for (size_t i = 0; error != 0 && i < sizeof usual_hz / sizeof *usual_hz; i++)
+        if (usual_hz[i] * 1000u > tried)
+            error = set_rate(sensor, tried = usual_hz[i] * 1000u);
+    if (error == 0 && sensor == sensors[0])
+        rate_millihertz = tried;
+    if (error != 0)
+        printk("%s: set its rate to %u Hz or more in the devicetree or Kconfig\n", sensor->name,
+               (unsigned)(rate_millihertz + 999) / 1000);
+    return error == 0 || error == -ENOTSUP || error == -ENOSYS; /* Its rate is fixed by the build. */
+}
+
+static bool configure(const struct device *sensor)
+{
     struct sensor_value range;
     int range_g = 2;
     while (range_g < 16 && range_g * 1000 < {{ name }}_model.peak_mg)
@@ -25,8 +49,7 @@ static void configure(const struct device *sensor)
     sensor_g_to_ms2(range_g, &range);
     if (sensor_attr_set(sensor, SENSOR_CHAN_ACCEL_XYZ, SENSOR_ATTR_FULL_SCALE, &range) != 0)
         printk("%s: set its range to %d g in the devicetree or Kconfig\n", sensor->name, range_g);
-    if (sensor_attr_set(sensor, SENSOR_CHAN_ACCEL_XYZ, SENSOR_ATTR_SAMPLING_FREQUENCY, &rate) != 0)
-        printk("%s: set its rate to %d Hz or more there\n", sensor->name, RATE_MILLIHERTZ / 1000);
+    return choose_rate(sensor);
 }
 
 /* After a failed read, the last values stand. */
@@ -49,7 +72,8 @@ static bool start_sensors(void)
             printk("%s is not ready\n", sensors[i]->name);
             return false;
         }
-        configure(sensors[i]);
+        if (!configure(sensors[i]))
+            return false;
     }
     return true;
 }

@@ -1,6 +1,7 @@
 """What carries a channel's bytes."""
 
 import socket
+import sys
 from contextlib import suppress
 from typing import Protocol
 
@@ -47,6 +48,11 @@ class SerialLine:
         self._serial.write(data)
 
     def close(self) -> None:
+        # Windows drops DTR first, and RTS alone holds an ESP32 in reset. Not every port has them.
+        if sys.platform == "win32":
+            with suppress(OSError):
+                self._serial.rts = False
+                self._serial.dtr = False
         self._serial.close()
 
 

@@ -15,9 +15,9 @@ from click.testing import CliRunner
 from intelhex import IntelHex
 
 from kinerep.cli.main import program
-from kinerep.devices.flashing import verify
+from kinerep.devices.flashing import programs, verify
 from kinerep.devices.flashing.flash import flash
-from kinerep.devices.flashing.settings import read_settings
+from kinerep.devices.flashing.settings import Pyocd, read_settings
 from kinerep.emulation.in_unicorn import UnicornServer
 from kinerep.emulation.machine import Machine
 from kinerep.errors import DeviceError, KinerepError
@@ -205,3 +205,10 @@ def test_a_port_is_found_only_if_one_board_has_the_usb_id(monkeypatch):
     ports.append(port("ACM2", 0x1366, "b"))
     with pytest.raises(KinerepError, match="Several boards"):
         verify.find_port("1366")
+
+
+def test_protected_flash_is_not_blamed_on_the_cable(monkeypatch):
+    fails = "import sys; sys.exit('flash erase sector failure (address 0x00000000)')"
+    monkeypatch.setattr(programs, "find_program", lambda name: [sys.executable, "-c", fails])
+    with pytest.raises(DeviceError, match="pyocd erase --mass --target=nrf52833"):
+        programs.flash_with_pyocd(Path("firmware.hex"), None, Pyocd(target="nrf52833"))

@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -37,8 +37,10 @@ def run_program(
     advice: str,
     folder: Path | None = None,
     timeout_s: float = _LONGEST_S,
+    known: Mapping[str, str] | None = None,
 ) -> str:
-    """What the program printed. If it fails, the error has its last words and ``advice``."""
+    """What the program printed. If it fails, the error has its last words and ``advice``, or the
+    better advice that ``known`` has for something that it said."""
     try:
         result = subprocess.run(
             [*find_program(name), *arguments],
@@ -55,6 +57,8 @@ def run_program(
         output = result.stderr.strip() or result.stdout
         lines = [line for line in output.splitlines() if line.strip()]
         last_words = "".join(f"\n  {line}" for line in lines[-_OUTPUT_LINES:])
+        said = result.stderr + result.stdout
+        advice = next((text for sign, text in (known or {}).items() if sign in said), advice)
         raise DeviceError(f"{name} failed:{last_words}\n{advice}")
     return result.stdout
 
@@ -70,17 +74,22 @@ def flash_with_stm32flash(image: Path, address: int, port: str, settings: Stm32f
     run_program(
         "stm32flash",
         ["-b", str(settings.baud), "-m", mode, *write, "--", port],
-        f"Reset the board with BOOT0 high, check that {port} is wired to its USART1, and retry.",
+        f"Reset the board with BOOT0 high, check that {port} is wired to its serial pins, and retry.",
     )
 
 
 def flash_with_pyocd(image: Path, probe: str | None, settings: Pyocd) -> None:
     chosen = [f"--probe={probe}"] if probe else []
+    erase = f"pyocd erase --mass --target={settings.target}"
     run_program(
         "pyocd",
         ["load", "--no-wait", f"--target={settings.target}", *chosen, image.name],
         "Check the probe and its cable. With several probes, choose one with --probe.",
         image.parent,
+        known={
+            "flash erase sector failure": "The chip's flash is protected, as a new micro:bit "
+            f"v2's is. Run `{erase}`, which erases all that it holds, and flash again."
+        },
     )
 
 

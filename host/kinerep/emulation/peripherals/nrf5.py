@@ -13,6 +13,8 @@ _RXD, _TXD = 0x518, 0x51C
 def attach(machine: Machine) -> None:
     enabled = cortex_m.attach(machine)
     clock = machine.map(0x40000000, reads={0x100: lambda: clock[0x000]})  # The crystal starts.
+    information = machine.map(0x10000000, size=0x2000)  # Revision B, with its debug port open.
+    information.update({0x100: 0x52833, 0x104: int.from_bytes(b"AAB0"), 0x1208: 0x5A})
     machine.map(0x50000000)  # GPIO.
     _uart(machine, enabled)
     _timer(machine, enabled)

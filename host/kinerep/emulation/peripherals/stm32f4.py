@@ -1,4 +1,4 @@
-"""STM32F405 at 16 MHz: USART1, TIM2, I2C1 and the flash interface."""
+"""STM32F405 at 16 MHz: USART1 to 3, TIM2, I2C1 and the flash interface."""
 
 from collections import defaultdict, deque
 from collections.abc import Callable
@@ -10,6 +10,11 @@ _CLOCK_HZ = 16e6
 _RCC_CR, _AHB1ENR, _APB1ENR, _APB2ENR = 0x800, 0x830, 0x840, 0x844  # RCC and FLASH share a block.
 _FLASH_ACR, _FLASH_KEYR, _FLASH_SR, _FLASH_CR = 0xC00, 0xC04, 0xC0C, 0xC10
 _LOCK, _DATA_CACHE = 1 << 31, 1 << 10
+_USARTS = {  # Address, interrupt, clock register and bit, and the pins for TX and for RX.
+    1: (0x40011000, 37, _APB2ENR, 4, "A9 B6", "A10 B7"),
+    2: (0x40004400, 38, _APB1ENR, 17, "A2 D5", "A3 D6"),
+    3: (0x40004800, 39, _APB1ENR, 18, "B10 C10 D8", "B11 C11 D9"),
+}
 _SECTOR_KB = (16, 16, 16, 16, 64, *[128] * 7)
 
 
@@ -18,36 +23,52 @@ def attach(machine: Machine) -> None:
     rcc = _clocks_and_flash(machine)
     gpio = machine.map(0x40020000)
 
-    def routed(port: int, function: int, *pins: int) -> bool:
-        return bool(rcc[_AHB1ENR] >> port & 1) and all(
-            gpio[0x400 * port] >> 2 * pin & 3 == 2
-            and gpio[0x400 * port + 0x20 + pin // 8 * 4] >> pin % 8 * 4 & 15 == function
-            for pin in pins
+    def routed(function: int, *signals: str) -> bool:
+        """Whether each signal has one of the pins that can carry it."""
+        return all(
+            any(has_function(ord(pin[0]) - ord("A"), int(pin[1:]), function) for pin in s.split())
+            for s in signals
         )
 
-    _usart(machine, enabled, lambda: bool(rcc[_APB2ENR] & 1 << 4) and routed(0, 7, 9, 10))
+    def has_function(port: int, pin: int, function: int) -> bool:
+        return (
+            bool(rcc[_AHB1ENR] >> port & 1)
+            and gpio[0x400 * port] >> 2 * pin & 3 == 2
+            and gpio[0x400 * port + 0x20 + pin // 8 * 4] >> pin % 8 * 4 & 15 == function
+        )
+
+    address, interrupt, clocks, bit, *pins = _USARTS[machine.board.defines.get("KR_USART", 1)]
+    _usart(
+        machine,
+        address,
+        lambda: enabled(interrupt),
+        lambda: bool(rcc[clocks] >> bit & 1) and routed(7, *pins),
+    )
     _timer(machine, enabled, lambda: bool(rcc[_APB1ENR] & 1))
-    _I2c(machine, lambda: bool(rcc[_APB1ENR] & 1 << 21) and routed(1, 4, 6, 7))
+    _I2c(machine, lambda: bool(rcc[_APB1ENR] & 1 << 21) and routed(4, "B6 B8", "B7 B9"))
 
 
-def _usart(machine: Machine, enabled: Callable[[int], bool], wired: Callable[[], bool]) -> None:
+def _usart(
+    machine: Machine, address: int, wakes: Callable[[], bool], wired: Callable[[], bool]
+) -> None:
+    at = address & 0xFFF
     on = 1 << 13 | 1 << 3 | 1 << 2
 
     def control(value: int) -> None:
         if not wired() or value & on != on:
-            machine.fault("it enabled USART1 without its clock, its pins or both directions")
-        machine.check_baud(_CLOCK_HZ / max(usart[0x08], 1))
+            machine.fault("it enabled its USART without its clock, its pins or both directions")
+        machine.check_baud(_CLOCK_HZ / max(usart[at + 0x08], 1))
 
     def send(byte: int) -> None:
-        if usart[0x0C]:
+        if usart[at + 0x0C]:
             machine.send_byte(byte)
 
     usart = machine.map(
-        0x40011000,
-        reads={0x00: lambda: 0xC0 | machine.byte_waiting() << 5, 0x04: machine.take_byte},
-        writes={0x04: send, 0x0C: control},
+        address - at,
+        reads={at: lambda: 0xC0 | machine.byte_waiting() << 5, at + 0x04: machine.take_byte},
+        writes={at + 0x04: send, at + 0x0C: control},
     )
-    machine.listening = lambda: enabled(37) and bool(usart[0x0C] & 1 << 5)
+    machine.listening = lambda: wakes() and bool(usart[at + 0x0C] & 1 << 5)
 
 
 def _timer(machine: Machine, enabled: Callable[[int], bool], clocked: Callable[[], bool]) -> None:

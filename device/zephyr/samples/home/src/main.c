@@ -135,7 +135,7 @@ int main(void)
         return 0;
     uart_irq_callback_set(uart, on_uart);
     uart_irq_rx_enable(uart);
-    {{ name }}_init_at(&tracker, RATE_MILLIHERTZ);
+    {{ name }}_init_at(&tracker, rate_millihertz);
     kr_home_open(&home, &settings, (uint32_t)k_uptime_get());
     kr_journal_begin(&home.journal, &tracker.core);
 

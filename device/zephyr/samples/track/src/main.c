@@ -21,7 +21,7 @@ int main(void)
     int16_t sample_mg[3 * {{ name | upper }}_SENSORS] = {0};
     if (!start_sensors())
         return 0;
-    {{ name }}_init_at(&tracker, RATE_MILLIHERTZ);
+    {{ name }}_init_at(&tracker, rate_millihertz);
     /* Deadlines are absolute, so the rate holds whatever the kernel's tick. */
     for (int64_t due_ns = k_uptime_get() * 1000000;;) {
         due_ns += PERIOD_NS;

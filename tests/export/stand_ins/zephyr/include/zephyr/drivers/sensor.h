@@ -9,7 +9,11 @@ struct sensor_value {
 
 enum { SENSOR_CHAN_ACCEL_XYZ, SENSOR_ATTR_FULL_SCALE, SENSOR_ATTR_SAMPLING_FREQUENCY };
 
-#define sensor_attr_set(device, channel, attribute, value) ((value)->val1 <= 0)
+/* With ONLY_HZ in the environment, it refuses every other rate. */
+#define sensor_attr_set(device, channel, attribute, value)                                         \
+    ((attribute) == SENSOR_ATTR_SAMPLING_FREQUENCY && getenv("ONLY_HZ")                            \
+         ? ((value)->val1 == atoi(getenv("ONLY_HZ")) ? 0 : -EINVAL)                                \
+         : (value)->val1 <= 0)
 #define sensor_sample_fetch(device) 0
 #define sensor_g_to_ms2(g, ms2) (*(ms2) = from_millionths((g) * SENSOR_G))
 #define sensor_ms2_to_ug(ms2) (((ms2)->val1 * INT64_C(1000000) + (ms2)->val2) * 1000000 / SENSOR_G)
