@@ -28,10 +28,12 @@ def counts(log):
     return [(s.exercise, s.count) for session in read_log(log) for s in session.sets]
 
 
-@pytest.mark.parametrize("board", BOARDS)
-def test_a_set_done_alone_outlasts_a_power_cut_and_a_push(board, tmp_path):
+@pytest.mark.parametrize(
+    ("board", "chip"), [*((board, None) for board in BOARDS), ("microbit", "mma8653")]
+)
+def test_a_set_done_alone_outlasts_a_power_cut_and_a_push(board, chip, tmp_path):
     log = tmp_path / "log"
-    with emulate(small_model(count=True), board) as server:
+    with emulate(small_model(count=True), board, accelerometer=chip) as server:
         server.wear(WORKOUT)
         server.reset()
         with connect(server.port, timeout=20) as device:
@@ -41,7 +43,8 @@ def test_a_set_done_alone_outlasts_a_power_cut_and_a_push(board, tmp_path):
     first, second = (json.loads(result.stdout) for result in results)
     assert (first["sets"], first["lost"], first["undated"], second["sets"]) == (1, 0, 1, 0)
     assert counts(log) == [(EXERCISE, 6)]
-    assert first["unsampled_s"] > 0  # The first record had to wait for an erase.
+    # The first record had to wait for an erase, through which only a FIFO keeps the samples.
+    assert (first["unsampled_s"] > 0) == (chip == "mma8653")
 
 
 @pytest.mark.parametrize("logged", [True, False])

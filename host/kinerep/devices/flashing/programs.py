@@ -74,7 +74,7 @@ def flash_with_stm32flash(image: Path, address: int, port: str, settings: Stm32f
     run_program(
         "stm32flash",
         ["-b", str(settings.baud), "-m", mode, *write, "--", port],
-        f"Reset the board with BOOT0 high, check that {port} is wired to its serial pins, and retry.",
+        f"Reset the board with BOOT0 high, check that {port} is wired to its USART, and retry.",
     )
 
 
