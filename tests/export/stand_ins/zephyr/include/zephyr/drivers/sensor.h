@@ -11,7 +11,7 @@ enum { SENSOR_CHAN_ACCEL_XYZ, SENSOR_ATTR_FULL_SCALE, SENSOR_ATTR_SAMPLING_FREQU
 
 /* With ONLY_HZ in the environment, it refuses every other rate. */
 #define sensor_attr_set(device, channel, attribute, value)                                         \
-    ((attribute) == SENSOR_ATTR_SAMPLING_FREQUENCY && getenv("ONLY_HZ")                            \
+    ((device) && (attribute) == SENSOR_ATTR_SAMPLING_FREQUENCY && getenv("ONLY_HZ")                 \
          ? ((value)->val1 == atoi(getenv("ONLY_HZ")) ? 0 : -EINVAL)                                \
          : (value)->val1 <= 0)
 #define sensor_sample_fetch(device) 0
