@@ -97,7 +97,7 @@ def test_a_model_that_cannot_be_run_is_refused_and_the_old_one_runs_on():
         (table[:-1], "damaged"),
         (b"", "damaged"),
         (with_checksum(table[:12] + b"\x7f" + table[13:]), "damaged"),
-        (table[:3] + b"\2" + table[4:], "newer format"),
+        (table[:3] + b"\x7f" + table[4:], "newer format"),
     ]
     with running(built_in()) as (server, device):
         device.push(tiny(0))
