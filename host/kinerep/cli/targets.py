@@ -10,8 +10,9 @@ _BOARD_HELP = "A name from `kinerep boards`, or a folder with a board.toml."
 board_option = click.option(
     "--board", default="microbit", show_default=True, metavar="BOARD", help=_BOARD_HELP
 )
-emulator_option = click.option(
-    "--emulator", type=click.Choice(["unicorn", "qemu"]), default="unicorn", show_default=True
+emulator_option, counting_emulator_option = (
+    click.option("--emulator", type=click.Choice(names), default="unicorn", show_default=True)
+    for names in (["unicorn", "qemu", "renode"], ["unicorn", "qemu"])
 )
 form_option = click.option(
     "--form",

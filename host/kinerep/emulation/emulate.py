@@ -9,6 +9,7 @@ from kinerep.data.recording import Recording
 from kinerep.data.recordings.read import load_recording
 from kinerep.emulation.chips import motion
 from kinerep.emulation.in_qemu import QemuServer
+from kinerep.emulation.in_renode import RenodeServer
 from kinerep.emulation.in_unicorn import UnicornServer
 from kinerep.emulation.in_wasmtime import WasmServer
 from kinerep.emulation.machine import Machine
@@ -19,7 +20,7 @@ from kinerep.export.firmware.image import Image
 from kinerep.export.wasm import tracker_module
 from kinerep.model.model import Model
 
-EMULATORS = ("unicorn", "qemu")
+EMULATORS = ("unicorn", "qemu", "renode")
 
 
 class Emulation(Protocol):
@@ -59,11 +60,11 @@ def emulate(
     if board == MICROPYTHON["name"]:
         from kinerep.emulation import micropython as interpreter
 
-        if model is None or emulator == "qemu":
-            raise KinerepError("The micropython board needs a model, and does not run in QEMU.")
+        if model is None or emulator != "unicorn":
+            raise KinerepError("The micropython board needs a model, and takes no --emulator.")
         return interpreter.emulate(model, replay=recording, speed=speed)
     if board == WASM["name"]:
-        if model is None or emulator == "qemu" or cc or recording or accelerometer:
+        if model is None or emulator != "unicorn" or cc or recording or accelerometer:
             raise KinerepError(
                 "The wasm board needs a model. It has no accelerometer, and takes neither --cc "
                 "nor --emulator."
@@ -74,6 +75,8 @@ def emulate(
     if emulator == "qemu":
         return serving(QemuServer(board, image.path))
     sensor = model.sensors[0] if model else None
+    if emulator == "renode":
+        return serving(RenodeServer(board, image, recording, sensor, speed, accelerometer))
     return serving(unicorn_server(board, image, recording, sensor, speed, accelerometer))
 
 
@@ -96,7 +99,7 @@ def unicorn_server(
 
 
 @contextmanager
-def serving(server: UnicornServer | QemuServer | WasmServer) -> Iterator[Emulation]:
+def serving(server: UnicornServer | QemuServer | RenodeServer | WasmServer) -> Iterator[Emulation]:
     """Closes the server afterwards. If it crashed, that is reported, and not the silent port."""
     with closing(server):
         try:

@@ -2,7 +2,7 @@ import click
 
 from kinerep.cli.output import json_option, print_json, print_table
 from kinerep.cli.reading import reading_options
-from kinerep.cli.targets import board_option, cc_option, emulator_option, form_option
+from kinerep.cli.targets import board_option, cc_option, counting_emulator_option, form_option
 
 
 @click.command()
@@ -11,7 +11,7 @@ from kinerep.cli.targets import board_option, cc_option, emulator_option, form_o
 @board_option
 @form_option
 @cc_option
-@emulator_option
+@counting_emulator_option
 @click.option(
     "--input-rate",
     type=float,

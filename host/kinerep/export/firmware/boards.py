@@ -29,6 +29,7 @@ WASM = {  # Likewise.
 }
 
 _KB = 1024
+_EMULATOR_TABLES = ("Unicorn", "Qemu", "Renode")
 
 Address = Annotated[int, Field(ge=0, lt=1 << 32, multiple_of=4)]
 Identifier = Annotated[str, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")]
@@ -96,6 +97,11 @@ class Qemu(_Table):
     machine: str
 
 
+class Renode(_Table):
+    serial: Identifier  # Names in the renode.repl beside board.toml.
+    i2c: Identifier | None = None  # Without it, no accelerometer is attached.
+
+
 class Board(_Table):
     name: str
     folders: tuple[Path, ...]  # Its own, after those of the boards that it extends.
@@ -110,6 +116,7 @@ class Board(_Table):
     sensors: Annotated[dict[SensorName, Sensor], Field(max_length=10)] = {}
     unicorn: Unicorn | Literal[False] = False
     qemu: Qemu | Literal[False] = False
+    renode: Renode | Literal[False] = False
     flashing: dict[str, Any] = {}
 
     @field_validator("sensors")
@@ -122,7 +129,7 @@ class Board(_Table):
         return sensors
 
     def describe(self) -> dict[str, Any]:
-        emulators = [name for name in ("unicorn", "qemu") if getattr(self, name)]
+        emulators = [name for name in ("unicorn", "qemu", "renode") if getattr(self, name)]
         fields = self.model_dump(include={"name", "core", "description", "tested"})
         sizes = {"flash_bytes": self.flash.bytes, "ram_bytes": self.ram.bytes}
         return {**fields, "emulators": emulators, **sizes}
@@ -149,7 +156,7 @@ def load_board(board: BoardLike) -> Board:
         return Board.model_validate({**settings, "name": folder.name, "folders": folders})
     except ValidationError as error:
         first = error.errors()[0]
-        place = ".".join(str(part) for part in first["loc"] if part not in ("Unicorn", "Qemu"))
+        place = ".".join(str(part) for part in first["loc"] if part not in _EMULATOR_TABLES)
         raise KinerepError(
             f"{folder / 'board.toml'}: {place}: {first['msg']}. See docs/adding-a-board.md."
         ) from error
