@@ -5,12 +5,12 @@ SECTIONS
 {
     .text 0 : {
         KEEP(*(.entry))
-        *(.text .text.* .rodata .rodata.* .data.rel.ro .data.rel.ro.* .got .got.*)
+        *(.text .text.* .rodata .rodata.* .srodata .srodata.* .data.rel.ro .data.rel.ro.* .got .got.*)
     }
     .functions : { KEEP(*(.functions)) }
     .imports : ALIGN(8) { HIDDEN(kr_imports = .); QUAD(0) QUAD(0) QUAD(0) }
     .names : { KEEP(*(.names)) }
-    .data : { *(.data .data.* .bss .bss.* COMMON) }
+    .data : { *(.data .data.* .bss .bss.* .sdata .sdata.* .sbss .sbss.* COMMON) }
     ASSERT(SIZEOF(.data) == 0, "a native module cannot have writable globals")
     /DISCARD/ : { *(.ARM.exidx* .ARM.extab* .eh_frame*) }
 }

@@ -17,7 +17,7 @@ from kinerep.model.ticks import TICK_HZ, millihertz
 _log = logging.getLogger(__name__)
 
 # Each is a module here. All but `web` have `files(model, name, form, input_rate, axes)`.
-FORMATS = ("c", "arduino", "zephyr", "micropython", "web")
+FORMATS = ("c", "arduino", "zephyr", "esp-idf", "platformio", "micropython", "web")
 _SENSOR_RATES = (5, 10, 12.5, 20, 25, 26, 30, 50, 51.2, 52, 60, 100, 102.4, 104, 200, 208, 400)
 
 
@@ -51,7 +51,7 @@ def export(
     check_name(name)
     sensor = SensorAxes.parse(axes, offset, len(model.sensors) if model else 1)
     phone = {"axes": str(sensor), "offset_mg": sensor.offset_mg or (0, 0, 0)}
-    writer = import_module(f"kinerep.export.{format}")
+    writer = import_module(f"kinerep.export.{format.replace('-', '_')}")
     if model is None:
         files = writer.files(None, **phone)
     else:

@@ -18,7 +18,7 @@ def exported(tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("architecture", "features"),
-    [("x64", 0x0B), ("armv6m", 0x13), ("armv7m", 0x17), ("armv7emsp", 0x1F)],
+    [("x64", 0x0B), ("armv6m", 0x13), ("armv7m", 0x17), ("armv7emsp", 0x1F), ("rv32imc", 0x2F)],
 )
 def test_each_native_module_has_the_header_of_its_architecture(exported, architecture, features):
     module = (exported / "native" / architecture / "_kinerep.mpy").read_bytes()

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 @click.option("-o", "--output", required=True, metavar="DIR", help="The folder to write.")
 @click.option(
     "--format",
-    type=click.Choice(["c", "arduino", "zephyr", "micropython", "web"]),
+    type=click.Choice(["c", "arduino", "zephyr", "esp-idf", "platformio", "micropython", "web"]),
     default="c",
     show_default=True,
 )

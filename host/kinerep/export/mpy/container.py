@@ -20,7 +20,7 @@ _HAS_RELOCATIONS, _HAS_BSS = 0x10, 0x40
 _IMAGE, _BSS, _QSTR_TABLE, _FUNCTION_TABLE = 0, 4, 6, 8
 _FUNCTION_TYPE = 9 + 81  # Entry 81 of the function table, mp_type_fun_builtin_var.
 
-_RELATIVE = {"EM_ARM": 23, "EM_X86_64": 8}
+_RELATIVE = {"EM_ARM": 23, "EM_RISCV": 3, "EM_X86_64": 8}
 
 
 def wrap(linked: Path, name: str, architecture: int) -> bytes:

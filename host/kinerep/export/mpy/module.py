@@ -26,6 +26,7 @@ ARCHITECTURES = {
     "armv7m": Architecture(5, _thumb("cortex_m3")),
     # No float crosses the module's boundary, so it suits either calling convention.
     "armv7emsp": Architecture(7, _thumb("cortex_m4")),
+    "rv32imc": Architecture(11, ("-target", "riscv32-freestanding", "-mcpu=generic_rv32+m+c")),
 }
 
 

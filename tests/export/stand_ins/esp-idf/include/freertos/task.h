@@ -1,0 +1,1 @@
+#define vTaskDelay(ticks) ((void)(ticks))

@@ -1,0 +1,21 @@
+# Stands in for ESP-IDF's build system: every component goes into one Linux program.
+set(STAND_IN ${CMAKE_CURRENT_LIST_DIR}/../..)
+
+function(idf_component_register)
+  cmake_parse_arguments(THE "" "" "SRCS;SRC_DIRS;INCLUDE_DIRS" ${ARGN})
+  foreach(folder ${THE_SRC_DIRS})
+    file(GLOB found ${folder}/*.c)
+    list(APPEND THE_SRCS ${found})
+  endforeach()
+  target_sources(app PRIVATE ${THE_SRCS})
+  target_include_directories(app PRIVATE ${THE_INCLUDE_DIRS})
+endfunction()
+
+macro(project name)
+  _project(${name} C)
+  add_compile_options(-Wall -Wextra -Werror)
+  include_directories(${STAND_IN}/include)
+  add_executable(app ${STAND_IN}/start.c)
+  add_subdirectory(${EXTRA_COMPONENT_DIRS} component)
+  add_subdirectory(main)
+endmacro()
