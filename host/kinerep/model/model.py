@@ -96,10 +96,11 @@ class Model(Contents):
     ) -> Path:
         """Write a self-contained folder for a firmware project.
 
-        ``format`` is ``c``, ``arduino``, ``zephyr``, ``micropython`` or ``web``; ``name`` prefixes
-        C names; ``input_rate`` is the device's rate in Hz, by default that of the training data.
-        ``axes``, such as ``-y,x,z``, is the model's axes in terms of the device's sensor's, and
-        ``offset`` is what that sensor reads too much on each of its own, in g.
+        ``format`` is ``c``, ``arduino``, ``platformio``, ``esp-idf``, ``zephyr``, ``micropython``
+        or ``web``; ``name`` prefixes C names; ``input_rate`` is the device's rate in Hz, by default
+        that of the training data. ``axes``, such as ``-y,x,z``, is the model's axes in terms of the
+        device's sensor's, and ``offset`` is what that sensor reads too much on each of its own, in
+        g.
         """
         export = _attached("export")
         return export(

@@ -124,6 +124,7 @@ def test_the_rom_bootloader_starts_firmware_that_answers_on_the_same_port():
                         else:
                             uart.sendall(os.read(terminal, 4096))
 
+    firmware_image(None, load_board("stm32f405"))  # Or `run` builds it while the host waits.
     with Bootloader(run) as chip:
         flashed = flash(built_in(), "stm32f405", port=chip.port)
     assert (flashed.method, flashed.verified) == ("stm32flash", True)
