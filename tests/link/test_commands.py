@@ -119,7 +119,7 @@ def test_build_and_profile_follow_the_form_of_the_model():
 
 def test_boards_says_how_far_each_was_tested():
     boards = answer("boards")["boards"]
-    assert {board["name"] for board in boards} == {*BOARDS, "micropython", "wasm"}
+    assert {board["name"] for board in boards} == {*BOARDS, "feather_f405", "micropython", "wasm"}
     assert all("No hardware" in board["tested"] for board in boards)
 
 
