@@ -117,3 +117,12 @@ def test_a_projects_own_file_is_not_replaced_but_an_earlier_export_is(tmp_path, 
         random_model(seed=seed).export(tmp_path / "model", format=format)
     header = next(tmp_path.rglob("exercises.h")).read_text()
     assert f"{random_model(seed=1).hash:08X}" in header
+
+
+def test_every_exported_header_stands_alone(tmp_path):
+    folder = with_any_counter(random_model("forest")).export(tmp_path / "model", input_rate=50)
+    headers = sorted(folder.glob("*.h"))
+    assert {"exercises.h", "kr_state.h"} <= {header.name for header in headers}
+    for header in headers:
+        (tmp_path / "alone.c").write_text(f'#include "{header.name}"\n')
+        output_of(need("gcc"), "-fsyntax-only", "-Werror", "-I", folder, tmp_path / "alone.c")
