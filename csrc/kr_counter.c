@@ -44,6 +44,10 @@
 #define PERIODIC_16THS 8 /* The most that a period's difference may be, of the mean of all lags'. */
 #define LAG_BIAS 4       /* A lag this many typical periods long counts double: multiples lose. */
 
+/* A familiar set that ends with this confidence shows a workout, in which sets need less proof. */
+#define SURE_SET 200
+#define WORKOUT_TICKS 6000 /* 5 minutes. */
+
 /* A set is ended after 2^24 frames, and frames are numbered anew between sets after 2^30, so that
  * no difference of times overflows. */
 #define LONGEST_SET ((int32_t)1 << 24)
@@ -179,6 +183,8 @@ static KR_NOINLINE void report(kr_tracker *tracker)
     event->confidence = counter->confidence;
     event->familiar = kr_familiarity(tracker, counter->confidence) >= 0;
     event->mounting = tracker->mounting;
+    if (counter->state == KR_IDLE && event->familiar && event->confidence >= SURE_SET && event->count)
+        counter->workout = WORKOUT_TICKS;
     counter->details[0] = counter->rule.period;
     counter->details[1] = counter->amplitude;
     counter->waiting = true;
@@ -248,6 +254,8 @@ void kr_counter_window(kr_tracker *tracker)
         return;
     }
     kr_evidence_weigh(tracker);
+    if (counter->workout > 0)
+        counter->workout -= tracker->model->hop_ticks;
     if (counter->rest && counter->pause && counter->state == KR_IDLE) {
         tracker->quiet = 0;
         return; /* The summary of the set that has just ended may not have been read yet. */

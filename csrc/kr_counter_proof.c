@@ -7,7 +7,7 @@
 #include "kr_counter_state.h"
 
 /* Log odds, in 256ths, are this, the rule's lenience, and each sign times its weight. */
-#define BASE_ODDS (-9600)
+#define BASE_ODDS (-9660)
 #define FOR_LIKENESS 15   /* Of the two newest cycles. */
 #define FOR_EXERCISING 5  /* The newest window's probability. */
 #define FOR_SIZE 9        /* Quarters, for each octave of mg, */
@@ -18,10 +18,12 @@
 #define AGAINST_STRIDES 6 /* or within the time of a slow stride. */
 /* Each octave of jolting, for the size, counts once against. The resemblance beyond a familiar set's
  * counts half, within these bounds. With no profiles it is taken to be middling. */
-#define LEAST_FAMILIARITY 512
-#define MOST_FAMILIARITY 1536
+#define LEAST_FAMILIARITY 448
+#define MOST_FAMILIARITY 1472
 #define MIDDLING_FAMILIARITY 768
 #define USUAL_CONFIDENCE 160 /* Stands in for that of a set which has no votes yet. */
+
+#define IN_A_WORKOUT 1280 /* Added while `workout` lasts. */
 
 /* A prescribed exercise is taken to be at least this probable, in 256ths. */
 #define PRESCRIBED_PROBABILITY 200
@@ -50,6 +52,7 @@ static int32_t odds_of_exercise(const kr_tracker *tracker, int32_t likeness)
     odds -= AGAINST_HASTE * kr_most(0, kr_log(2u * rule->shortest) - pace);
     odds -= AGAINST_STEPS * gait.steps + AGAINST_STRIDES * gait.strides;
     odds -= kr_log((uint32_t)gait.jolts) - size;
+    odds += counter->workout > 0 ? IN_A_WORKOUT : 0;
     return odds + (kr_most(LEAST_FAMILIARITY, kr_least(familiarity, MOST_FAMILIARITY)) >> 1);
 }
 

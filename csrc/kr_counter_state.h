@@ -153,6 +153,7 @@ typedef struct {
     uint8_t teaching;    /* Repetitions that the baseline still lacks. */
 
     int32_t frames;
+    int32_t workout;  /* Waking ticks for which the wearer is still taken to be working out. */
     int32_t searched; /* When the search began. */
     int32_t seen_since;
     int32_t set_start;

@@ -5,7 +5,7 @@ from kinerep.runtime.reference.counter import profile
 from kinerep.runtime.reference.counter.history import within
 from kinerep.runtime.reference.counter.state import PRESCRIBED_PROBABILITY, Shared
 
-_BASE_ODDS = -9600
+_BASE_ODDS = -9660
 _FOR_LIKENESS = 15
 _FOR_EXERCISING = 5
 _FOR_SIZE = 9
@@ -14,10 +14,11 @@ _FOR_SLOWNESS = 5
 _AGAINST_HASTE = 3
 _AGAINST_STEPS = 7
 _AGAINST_STRIDES = 6
-_LEAST_FAMILIARITY = 512
-_MOST_FAMILIARITY = 1536
+_LEAST_FAMILIARITY = 448
+_MOST_FAMILIARITY = 1472
 _MIDDLING_FAMILIARITY = 768
 _USUAL_CONFIDENCE = 160
+_IN_A_WORKOUT = 1280
 _ODDS_A_CYCLE = 768
 _MOST_MORE = 2
 _PROOF_TICKS = 200
@@ -49,6 +50,7 @@ def _odds_of_exercise(counter: Shared, likeness: int) -> int:
         - _AGAINST_STEPS * steps
         - _AGAINST_STRIDES * strides
         - (jolting - size)
+        + _IN_A_WORKOUT * (counter.workout > 0)
         + (within(familiarity, _LEAST_FAMILIARITY, _MOST_FAMILIARITY) >> 1)
     )
 

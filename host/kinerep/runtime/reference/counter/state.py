@@ -37,6 +37,7 @@ class Shared:
     typical: Shape = field(default_factory=Shape)
     pace: int = 0
     amplitude: int = 0
+    workout: int = 0
     searched: int = 0
     set_start: int = 0
     set_end: int = 0

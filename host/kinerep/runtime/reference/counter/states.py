@@ -18,6 +18,8 @@ from kinerep.runtime.reference.counter.technique import Judge
 # kr_event in their order, and its details.
 Record = tuple[int, tuple[int, ...], list[int]]
 
+_SURE_SET = 200
+_WORKOUT_TICKS = 6000
 _EVENT_TICKS = 5
 _SEARCH_TICKS = 16
 _RETRY_TICKS = 56
@@ -81,6 +83,7 @@ class Tracker:
     def take_window(self, probabilities: Integers, label: int, still: bool = False) -> None:
         counter = self.counter
         evidence.weigh(counter, probabilities, self._hop_ticks)
+        counter.workout -= self._hop_ticks
         if counter.rest and self._tick < self._next_event and counter.state == State.IDLE:
             return
         self._holding(
@@ -238,6 +241,8 @@ class Tracker:
         else:
             return
         familiar = profile.familiarity(counter, counter.confidence) >= 0
+        if kind == SET_END and familiar and counter.confidence >= _SURE_SET and counter.count:
+            counter.workout = _WORKOUT_TICKS
         start, end = ((frame << self.history.shift) + self._slept for frame in (start, end))
         if kind == SET_START or counter.count:
             self._started = start
