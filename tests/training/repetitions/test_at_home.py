@@ -244,3 +244,26 @@ def test_evaluate_reports_other_mountings_and_unknown_exercises(monkeypatch):
         "known": {"sets": 3, "marked": 0},
         "unknown": {"sets": 1, "marked": 1},
     }
+
+
+def test_a_set_needs_less_proof_for_a_while_after_a_sure_one():
+    sure, doubtful = (
+        fidgeting(perform([each], seed=9)).recording for each in (("raise", 8), ("squat", 6))
+    )
+    idle = np.resize(sure.acceleration[:75], (25 * 400, 1, 3))
+    idle[:, 0, 0] += 0.1 * np.sin(np.arange(len(idle)) / 90)  # So that it stays awake.
+    jolts = np.random.default_rng(0).normal(size=doubtful.acceleration.shape).astype(np.float32)
+
+    def squats(*before, noise):
+        samples = np.vstack([*before, doubtful.acceleration + noise * jolts])
+        sets = kinerep.run(trained(), replace(sure, acceleration=samples)).sets
+        return sum(each.exercise == "squat" for each in sets)
+
+    found = [
+        [
+            squats(*before, noise=noise)
+            for before in ([], [sure.acceleration], [sure.acceleration, idle])
+        ]
+        for noise in np.arange(0, 0.4, 0.02)
+    ]
+    assert [0, 1, 0] in found
