@@ -1,20 +1,16 @@
 /* kinerep: exercise recognition and repetition counting from accelerometers, in integers.
  *
- * Freestanding C99: no heap, no floating point, no globals. The caller owns all state, so any
- * number of trackers and models can share a program. A generated model header wraps these calls
- * and sizes the memory; call them directly to load a model at run time.
+ * Freestanding C99: no heap, no floating point, no globals, and the same results whether an int has
+ * 16 bits or 32. The caller owns all state, so any number of trackers and models can share a
+ * program. A generated model header wraps these calls and sizes the memory; call them directly to
+ * load a model at run time.
  */
 #ifndef KINEREP_H
 #define KINEREP_H
 
-#include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
-
-#if INT_MAX < 2147483647
-#error "kinerep needs an int of 32 bits: narrower promotions would change its results"
-#endif
 
 #ifdef __cplusplus
 extern "C" {

@@ -60,10 +60,10 @@ static int32_t smooth(kr_counter *counter)
         middle = kr_history_at(counter, kr_most(cutter->cursor - 1 - width, cutter->origin));
         early = kr_history_at(counter, kr_most(cutter->cursor - 1 - 2 * width, cutter->origin));
     }
-    cutter->slope += (uint32_t)((late[0] - 2 * middle[0] + early[0]) * axis[0] +
-                                 (late[1] - 2 * middle[1] + early[1]) * axis[1] +
-                                 (late[2] - 2 * middle[2] + early[2]) * axis[2] +
-                                 (late[3] - 2 * middle[3] + early[3]) * axis[3]);
+    cutter->slope += (uint32_t)(kr_times(late[0] - 2 * middle[0] + early[0], axis[0]) +
+                                kr_times(late[1] - 2 * middle[1] + early[1], axis[1]) +
+                                kr_times(late[2] - 2 * middle[2] + early[2], axis[2]) +
+                                kr_times(late[3] - 2 * middle[3] + early[3], axis[3]));
     cutter->sum += cutter->slope;
     return cutter->level = (int32_t)(cutter->sum << 4) >> 8;
 }
@@ -89,7 +89,7 @@ static KR_NOINLINE void refine_axis(kr_counter *counter)
         for (int i = 0; i < AXIS_PAIRS; i++) {
             int32_t along = 0; /* At most 2^21, so that twelve products stay below 2^31. */
             for (int j = 0; j < KR_CHANNELS; j++)
-                along += swings[i][j] * rule->axis[j];
+                along += kr_times(swings[i][j], rule->axis[j]);
             for (int j = 0; j < KR_CHANNELS; j++)
                 vector[j] += (along >> 6) * swings[i][j];
         }
@@ -107,7 +107,7 @@ static KR_NOINLINE void refine_axis(kr_counter *counter)
 
 static int32_t least_level(const kr_rule *rule)
 {
-    return rule->least * rule->width * rule->width;
+    return kr_times(rule->least, rule->width) * rule->width;
 }
 
 /* GAUGING: measures the amplitude of the last two periods, then turns back to the oldest frame. */

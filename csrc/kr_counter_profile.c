@@ -74,7 +74,7 @@ static int32_t closest(kr_tracker *tracker, unsigned flips, bool naming, bool tr
     const uint32_t spare = 1u + (votes[counter->label].total >> SPARE_VOTES_SHIFT);
     const unsigned own = counter->label;
     const int32_t weight = trusted ? NAMING_16THS : 16;
-    int32_t best = INT16_MIN - 1;
+    int32_t best = (int32_t)INT16_MIN - 1;
     /* The set's own label goes first and wins a tie. Most others then lose within a few terms. */
     for (unsigned turn = 0; turn < model->labels; turn++) {
         const unsigned label = !turn ? own : turn - (turn <= own);

@@ -8,7 +8,7 @@
 
 static uint32_t root(uint32_t square)
 {
-    uint32_t result = 0, bit = 1u << 30;
+    uint32_t result = 0, bit = (uint32_t)1 << 30;
     while (bit > square)
         bit >>= 2;
     for (; bit; bit >>= 2) {
@@ -29,7 +29,7 @@ int32_t kr_rescale(int16_t *vector, unsigned count, uint32_t length)
     uint32_t square = 0, had;
     int32_t scale;
     for (unsigned i = 0; i < count; i++)
-        square += (uint32_t)(vector[i] * vector[i]);
+        square += (uint32_t)kr_times(vector[i], vector[i]);
     had = root(square);
     scale = (int32_t)(kr_divide(length << 16, had + 1));
     for (unsigned i = 0; i < count; i++)
@@ -143,7 +143,7 @@ static int32_t angle(int16_t *a, int16_t *b)
     together = kr_rescale(b, 3, 0);
     tangent = (int32_t)kr_divide((uint32_t)kr_least(apart, together) << 10,
                                  (uint32_t)kr_most(apart, together) + 1);
-    quarters = tangent * (360 * 1024 + 125 * (1024 - tangent)) >> 20;
+    quarters = tangent * (kr_times(360, 1024) + 125 * (1024 - tangent)) >> 20;
     return apart > together ? 720 - quarters : quarters;
 }
 

@@ -22,7 +22,7 @@ static int32_t projection(const kr_counter *counter, int32_t frame)
 {
     const uint8_t *at = kr_history_at(counter, kr_most(frame, counter->as.cutter.origin));
     const int8_t *axis = counter->rule.axis;
-    return at[0] * axis[0] + at[1] * axis[1] + at[2] * axis[2] + at[3] * axis[3];
+    return kr_times(at[0], axis[0]) + at[1] * axis[1] + at[2] * axis[2] + at[3] * axis[3];
 }
 
 /* The share of the cycle spent in the top quarter of its height, in 256ths. */

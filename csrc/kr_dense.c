@@ -7,6 +7,15 @@
  */
 #include "kr_classify.h"
 
+#if defined(__AVR__) && defined(__GNUC__)
+#include <avr/pgmspace.h>
+#define BYTE(at) (in_flash ? pgm_read_byte(at) : *(at))
+#define WORD(at) (in_flash ? pgm_read_dword(at) : kr_read32(at))
+#else
+#define BYTE(at) ((void)in_flash, *(at))
+#define WORD(at) kr_read32(at)
+#endif
+
 static size_t group_bytes(int inputs)
 {
     return 16 + 8 * (size_t)((inputs + 1) / 2);
@@ -25,11 +34,12 @@ static size_t layer_bytes(int inputs, int outputs)
 #endif
 
 static KR_NOINLINE void multiply(const uint8_t *weight, const int16_t *input, const int16_t *end,
-                                 int32_t *sums)
+                                 int32_t *sums, bool in_flash)
 {
     int32_t a = 0, b = 0, c = 0, d = 0;
     do {
 #if defined(KR_DUAL_MULTIPLY)
+        (void)in_flash;
         int32_t pair = kr_word(input);
         uint32_t first = (uint32_t)kr_word(weight), second = (uint32_t)kr_word(weight + 4);
         a = __smlad(pair, __uxtb16(first), a);
@@ -38,16 +48,16 @@ static KR_NOINLINE void multiply(const uint8_t *weight, const int16_t *input, co
         d = __smlad(pair, __uxtb16(second >> 8 | second << 24), d);
 #else
         int32_t value = input[0];
-        a += weight[0] * value;
-        b += weight[1] * value;
-        c += weight[4] * value;
-        d += weight[5] * value;
+        a += BYTE(weight) * value;
+        b += BYTE(weight + 1) * value;
+        c += BYTE(weight + 4) * value;
+        d += BYTE(weight + 5) * value;
         KR_SETTLE(a, b, c, d);
         value = input[1];
-        a += weight[2] * value;
-        b += weight[3] * value;
-        c += weight[6] * value;
-        d += weight[7] * value;
+        a += BYTE(weight + 2) * value;
+        b += BYTE(weight + 3) * value;
+        c += BYTE(weight + 6) * value;
+        d += BYTE(weight + 7) * value;
         KR_SETTLE(a, b, c, d);
 #endif
         weight += 8;
@@ -61,18 +71,18 @@ static KR_NOINLINE void multiply(const uint8_t *weight, const int16_t *input, co
 
 /* Writes the outputs rectified to `hidden`, or, if that is null, to `scores`. */
 KR_INLINE void layer(const uint8_t *bytes, const int16_t *input, int inputs, int outputs,
-                     int32_t *scores, int16_t *hidden)
+                     int32_t *scores, int16_t *hidden, bool in_flash)
 {
-    const int shift = *bytes++;
+    const int shift = BYTE(bytes);
     const int16_t *end = input + ((inputs + 1) & ~1);
     int32_t total = 0, sums[4];
     for (const int16_t *value = input; value != end; value += 2)
-        total += value[0] + value[1];
-    for (; outputs > 0; bytes += group_bytes(inputs)) {
-        multiply(bytes + 16, input, end, sums);
+        total += (int32_t)value[0] + value[1];
+    for (bytes++; outputs > 0; bytes += group_bytes(inputs)) {
+        multiply(bytes + 16, input, end, sums, in_flash);
         for (int index = 0; index < 4 && outputs > 0; index++, outputs--) {
             /* Unsigned, so that no bias can overflow. */
-            uint32_t sum = kr_read32(bytes + 4 * index) + (uint32_t)(sums[index] - 128 * total);
+            uint32_t sum = WORD(bytes + 4 * index) + (uint32_t)(sums[index] - 128 * total);
             int32_t output = (int32_t)sum >> shift;
             if (!hidden)
                 *scores++ = output;
@@ -83,24 +93,41 @@ KR_INLINE void layer(const uint8_t *bytes, const int16_t *input, int inputs, int
 }
 
 static KR_NOINLINE void last_layer(const uint8_t *bytes, const int16_t *input, int inputs, int outputs,
-                                   int32_t *scores)
+                                   int32_t *scores, bool in_flash)
 {
-    layer(bytes, input, inputs, outputs, scores, NULL);
+    layer(bytes, input, inputs, outputs, scores, NULL, in_flash);
+}
+
+KR_INLINE void network(const kr_model *model, const int16_t *features, int32_t *scores, bool in_flash)
+{
+    int16_t hidden[KR_MAX_HIDDEN];
+    const int units = BYTE(model->classifier);
+    const uint8_t *first = model->classifier + 1;
+    layer(first, features, model->features, units, NULL, hidden, in_flash);
+    last_layer(first + layer_bytes(model->features, units), hidden, units, model->labels, scores, in_flash);
 }
 
 void kr_linear_classify(const kr_model *model, const int16_t *features, int32_t *scores)
 {
-    last_layer(model->classifier, features, model->features, model->labels, scores);
+    last_layer(model->classifier, features, model->features, model->labels, scores, false);
 }
 
 void kr_network_classify(const kr_model *model, const int16_t *features, int32_t *scores)
 {
-    int16_t hidden[KR_MAX_HIDDEN];
-    const int units = model->classifier[0];
-    const uint8_t *first = model->classifier + 1;
-    layer(first, features, model->features, units, NULL, hidden);
-    last_layer(first + layer_bytes(model->features, units), hidden, units, model->labels, scores);
+    network(model, features, scores, false);
 }
+
+#if defined(__AVR__) && defined(__GNUC__)
+void kr_linear_classify_from_flash(const kr_model *model, const int16_t *features, int32_t *scores)
+{
+    last_layer(model->classifier, features, model->features, model->labels, scores, true);
+}
+
+void kr_network_classify_from_flash(const kr_model *model, const int16_t *features, int32_t *scores)
+{
+    network(model, features, scores, true);
+}
+#endif
 
 bool kr_linear_check(const kr_model *model, size_t size)
 {

@@ -162,8 +162,8 @@ void kr_feature_tilt(const kr_window *window, int16_t *values)
 {
     const int16_t *gravity = window->gravity;
     for (int axis = 0; axis < 3; axis++) {
-        values[axis] = (int16_t)((gravity[axis] * gravity[axis]) >> 8);
-        values[3 + axis] = (int16_t)((gravity[axis] * gravity[kr_partner(axis)]) >> 7);
+        values[axis] = (int16_t)(kr_times(gravity[axis], gravity[axis]) >> 8);
+        values[3 + axis] = (int16_t)(kr_times(gravity[axis], gravity[kr_partner(axis)]) >> 7);
     }
 }
 

@@ -87,7 +87,7 @@ int32_t kr_dot(const int16_t *a, const int16_t *b, int count)
                 : "cc", "memory");
 #else
     while (--count >= 0)
-        sum += a[count] * b[count];
+        sum += kr_times(a[count], b[count]);
 #endif
     return sum;
 }

@@ -64,6 +64,12 @@ KR_INLINE uint32_t kr_read32(const uint8_t *bytes)
     return kr_read16(bytes) | kr_read16(bytes + 2) << 16;
 }
 
+/* Narrower factors would be multiplied as ints, which may have 16 bits. */
+KR_INLINE int32_t kr_times(int32_t a, int32_t b)
+{
+    return a * b;
+}
+
 KR_INLINE int32_t kr_abs(int32_t value)
 {
     return value < 0 ? -value : value;

@@ -21,7 +21,7 @@ KR_INLINE size_t kr_series_words(const kr_model *model)
 
 KR_INLINE size_t kr_sensor_words(const kr_model *model)
 {
-    return (sizeof(kr_sensor) + model->hops * sizeof(kr_sums)) / 4 + kr_series_words(model);
+    return (sizeof(kr_sensor) + 3 + model->hops * sizeof(kr_sums)) / 4 + kr_series_words(model);
 }
 
 /* Returns the words in all. */

@@ -65,7 +65,7 @@ KR_INLINE const kr_sums *kr_sensor_newest(kr_sensor *sensor, const kr_model *mod
 /* Divides by five, exactly up to 255. */
 KR_INLINE int kr_hop_points(const kr_model *model)
 {
-    return (model->hop_ticks * 205) >> 10;
+    return (int)(model->hop_ticks * 205u >> 10);
 }
 
 KR_INLINE int kr_window_points(const kr_model *model)

@@ -26,7 +26,7 @@ KR_INLINE void kr_normalise(kr_tracker *tracker, const kr_model *model)
         probability[label] = (uint16_t)weight;
         total += weight;
     }
-    const uint32_t share = kr_divide(1u << 30, total);
+    const uint32_t share = kr_divide((uint32_t)1 << 30, total);
     for (int label = 0; label < model->labels; label++)
         probability[label] = (uint16_t)((probability[label] * share) >> 15);
 }

@@ -37,7 +37,7 @@ static bool read_head(kr_model *model, const uint8_t *table)
     model->filtered = table[AT_KIND] >> 6;
     model->votes = (table[AT_KIND] & 15) == KR_KIND_VOTING_TREES;
     model->peak_mg = (uint16_t)kr_read16(table + AT_PEAK);
-    const int window_ticks = model->hop_ticks * model->hops;
+    const int32_t window_ticks = kr_times(model->hop_ticks, model->hops);
     return model->sensors >= 1 && model->sensors <= KR_MAX_SENSORS && model->labels >= 1 &&
            model->labels <= KR_MAX_LABELS && model->techniques < KR_NONE &&
            model->filtered < model->version &&
@@ -58,7 +58,7 @@ static bool read_recipe(kr_model *model)
         if (families & KR_READS_MAGNITUDE)
             model->channels = 4;
     }
-    model->reciprocal = (uint16_t)kr_divide(1u << 16, (uint32_t)kr_window_points(model));
+    model->reciprocal = (uint16_t)kr_divide((uint32_t)1 << 16, (uint32_t)kr_window_points(model));
     model->log_points = (uint16_t)kr_log((uint32_t)kr_window_points(model));
     model->tick = any_tick;
     return model->features >= 1 && model->features <= KR_MAX_FEATURES;
@@ -103,15 +103,15 @@ kr_error kr_load(kr_model *model, const uint8_t *table, size_t size)
         return KR_ERROR_DAMAGED;
     if (table[AT_VERSION] > KR_TABLE_VERSION)
         return KR_ERROR_VERSION;
-    const size_t whole = kr_read32(table + AT_SIZE);
+    const uint32_t whole = kr_read32(table + AT_SIZE);
     if (whole < HEAD_BYTES || whole > size || !read_head(model, table) ||
-        kr_crc32(table + AT_SIZE, whole - AT_SIZE) != model->hash)
+        kr_crc32(table + AT_SIZE, (size_t)whole - AT_SIZE) != model->hash)
         return KR_ERROR_DAMAGED;
 
-    const size_t classifier_size = kr_read32(table + AT_CLASSIFIER_SIZE);
-    const size_t counter_size = kr_read16(table + AT_COUNTER_SIZE);
+    const uint32_t classifier_size = kr_read32(table + AT_CLASSIFIER_SIZE);
+    const uint32_t counter_size = kr_read16(table + AT_COUNTER_SIZE);
     const size_t recipe_size = kr_recipe_bytes(model) * model->sensors;
-    const size_t small_parts = HEAD_BYTES + recipe_size + counter_size;
+    const uint32_t small_parts = HEAD_BYTES + recipe_size + counter_size;
     if (small_parts > whole || classifier_size >= whole - small_parts)
         return KR_ERROR_DAMAGED;
     model->recipe = table + HEAD_BYTES;

@@ -39,7 +39,7 @@ static bool check_tree(const kr_model *model, const uint8_t *tree, size_t size)
         if (tree[at] != LEAF) {
             if (tree[at] >= model->features || at + SPLIT_BYTES > size || open == KR_MAX_DEPTH)
                 return false;
-            size_t right = at + SPLIT_BYTES + kr_read16(tree + at + 3);
+            uint32_t right = at + SPLIT_BYTES + kr_read16(tree + at + 3);
             if (right >= size)
                 return false;
             landing[open++] = (uint16_t)right;

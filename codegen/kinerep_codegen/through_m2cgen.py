@@ -14,20 +14,20 @@ from kinerep_codegen.classifiers import LEAF, Layer, Tree, Trees
 
 
 class _IntegerGenerator(CCodeGenerator):
-    def __init__(self, features: Sequence[str]) -> None:
+    def __init__(self, features: Sequence[str], cast: str) -> None:
         super().__init__(indent=4)
-        self.features = features
+        self.features, self.cast = features, cast
 
     def array_index_access(self, array_name: str, index: int) -> str:
-        return f"features[{self.features[index]}]"
+        return f"{self.cast}features[{self.features[index]}]"
 
 
 class _IntegerInterpreter(CInterpreter):
     """Writes one statement for each score, where m2cgen would build an array of doubles."""
 
-    def __init__(self, features: Sequence[str]) -> None:
+    def __init__(self, features: Sequence[str], cast: str = "") -> None:
         super().__init__()
-        self._cg = _IntegerGenerator(features)
+        self._cg = _IntegerGenerator(features, cast)
 
     def assign(self, target: str, expression: Any, shift: int) -> None:
         line = f"{target} = ({self._do_interpret(expression)}) >> {shift};"
@@ -50,7 +50,7 @@ class _IntegerInterpreter(CInterpreter):
 
 
 def linear_code(layer: Layer, features: Sequence[str], classes: Sequence[str]) -> str:
-    writer = _IntegerInterpreter(features)
+    writer = _IntegerInterpreter(features, cast="(int32_t)")  # An int may have only 16 bits.
     for name, weights, bias in zip(classes, layer.weights, layer.bias, strict=True):
         terms = [
             ast.BinNumExpr(_number(weights[index]), ast.FeatureRef(index), ast.BinNumOpType.MUL)

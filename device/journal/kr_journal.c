@@ -3,7 +3,7 @@
 #include "kr_math.h"
 #include "kr_stream.h"
 
-enum { TICK_MS = 1000 / KR_TICK_HZ, MINUTE = 60 * KR_TICK_HZ, HOUR = 60 * MINUTE };
+enum { TICK_MS = 1000 / KR_TICK_HZ, MINUTE = 60 * KR_TICK_HZ };
 enum { LONGEST_NAME = KR_RECORD_BYTES - 3, LONGEST_REPETITION = 17, LONGEST_TALLY_ENTRY = 4 };
 enum { NOTE_MODEL = 24 }; /* The offset of the hash of the model for which the wearer was named. */
 enum { TECHNIQUE_FOLLOWS = 15, HAS_GAP = 16, HAS_CONFIDENCE = 32, REPETITION = 128 };
@@ -156,7 +156,7 @@ static void write_tally(kr_journal *journal)
 static bool tally_due(const kr_journal *journal)
 {
     const uint32_t waited = journal->clock - journal->tally_start;
-    return waited >= HOUR ||
+    return waited >= (uint32_t)60 * MINUTE ||
            (waited >= MINUTE && waited >= (journal->clock - journal->state[KR_STATE_START]) / 4);
 }
 

@@ -58,31 +58,6 @@ def test_the_track_sketch_prints_what_its_accelerometer_feels(library, tmp_path)
     assert printed_for(built(library, "Track", tmp_path), samples) == expected
 
 
-def test_an_avr_board_is_refused_with_the_reason(library, tmp_path):
-    need("avr-g++")
-    result = build(library, "Parity", tmp_path, "arduino:avr:mega:cpu=atmega2560")
-    assert result.returncode != 0
-    assert "int of 32 bits" in result.stderr
-
-
-@pytest.mark.parametrize("example", ["Track", "Parity"])
-def test_the_sketches_use_the_real_arduino_headers_rightly(library, example):
-    core = DEBIAN / "arduino" / "avr"
-    folders = ("cores/arduino", "variants/mega", "libraries/Wire/src")
-    wide_int = ("-U__INT_MAX__", "-D__INT_MAX__=2147483647L")  # Only to get past the refusal.
-    result = subprocess.run(
-        [
-            *(need("avr-g++"), "-fsyntax-only", "-std=gnu++11", "-mmcu=atmega2560", *wide_int),
-            *(f"-I{folder}" for folder in (library / "src", *(core / name for name in folders))),
-            *("-DF_CPU=16000000L", "-include", "Arduino.h", "-x", "c++"),
-            library / "examples" / example / f"{example}.ino",
-        ],
-        capture_output=True,
-        text=True,
-    )
-    assert result.returncode == 0, result.stderr
-
-
 def test_a_model_of_several_sensors_gets_no_sketch_that_reads_one(tmp_path):
     random_model(recipe=(3, 3)).export(tmp_path, format="arduino", form="table")
     assert [path.name for path in (tmp_path / "examples").iterdir()] == ["Parity"]

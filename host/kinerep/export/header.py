@@ -42,13 +42,21 @@ def model_header(
     form: str | None = None,
     input_rate: float = 20.0,
     axes: SensorAxes = AS_TRAINED,
+    in_parts: bool = False,
 ) -> str:
+    """``in_parts`` splits the table form into arrays, so that an AVR keeps the weights in flash."""
     check_name(name)
     form = model.resolve_form(form)
     recognizer, upper = model.recognizer, name.upper()
     labels = [f"{upper}_LABEL_{word}" for word in identifiers(model.labels)]
     features = [f"{upper}_FEATURE_{word}" for word in identifiers(model.features)]
-    definitions, pointers, statements = _data(model, name, form, features, labels)
+    whole = form == "table" and not in_parts
+    definitions, pointers, statements = (
+        _whole_table(model, name) if whole else _parts(model, name, form, features, labels)
+    )
+    interpreter = _INTERPRETERS.get(model.kind, "kr_trees_classify")
+    if not whole and model.kind in _INTERPRETERS:
+        interpreter = f"KR_FROM_FLASH({interpreter})"
     needed = (model.counter or Counter(0, 0, ())).calls()
     calls = [f"kr_counter_{call}" if model.counter and needed[call] else "NULL" for call in needed]
     fields = {
@@ -76,9 +84,7 @@ def model_header(
             for part in ("names", "recipe", "classifier", "counter")
         },
         "tick": f"{name}_tick",
-        "classify": f"{name}_classify"
-        if statements
-        else _INTERPRETERS.get(model.kind, "kr_trees_classify"),
+        "classify": f"{name}_classify" if statements else interpreter,
         "counter_calls": f"{{{', '.join(calls)}}}",
     }
     families = families_in(linked(recognizer.recipe))
@@ -100,27 +106,31 @@ def model_header(
     )
 
 
-def _data(
+def _whole_table(model: Model, name: str) -> tuple[list[str], dict[str, str], str]:
+    """As `_parts`, with every part in one array."""
+    pointers, offset = {}, HEAD_BYTES
+    for part, content in table_parts(model).items():
+        if content:
+            pointers[part] = f"{name}_table + {offset}"
+        offset += len(content)
+    pointers["names"] = f"(const char *){pointers['names']}"
+    return [byte_array(f"{name}_table", model.table())], pointers, ""
+
+
+def _parts(
     model: Model, name: str, form: str, features: list[str], labels: list[str]
 ) -> tuple[list[str], dict[str, str], str]:
     """The definitions, a C expression for each part of the model, and the classifier's code."""
     parts = {part: content for part, content in table_parts(model).items() if content}
-    pointers = {}
-    if form == "table":
-        offset = HEAD_BYTES
-        for part, content in parts.items():
-            pointers[part] = f"{name}_table + {offset}"
-            offset += len(content)
-        pointers["names"] = f"(const char *){pointers['names']}"
-        return [byte_array(f"{name}_table", model.table())], pointers, ""
-
     code = statements = ""
-    if model.kind != "network":  # Spelt out, its weights would be larger and no faster.
+    if form == "code" and model.kind != "network":  # Spelt out, it is larger and no faster.
         del parts["classifier"]
         code, statements = classifier_code(model.recognizer.classifier, name, features, labels)
     pointers = {part: f"{name}_{part}" for part in parts}
     names = parts.pop("names").decode().split("\0")[:-1]
     literals = ' "\\0"\n    '.join(map(string_literal, names))
     definitions = [f"static const char {name}_names[] =\n    {literals};"]
-    definitions += [byte_array(pointers[part], content) for part, content in parts.items()]
+    for part, content in parts.items():
+        marked = part == "classifier" and model.kind in _INTERPRETERS
+        definitions.append(byte_array(f"{'KR_IN_FLASH ' * marked}{pointers[part]}", content))
     return [*definitions, code] if code else definitions, pointers, statements

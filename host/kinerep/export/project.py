@@ -35,7 +35,12 @@ def project_files(
         **{p.name: p.read_bytes() for glob in device_sources for p in sorted(device.glob(glob))},
     }
     sources[f"{name}.h"] = model_header(
-        model, name=name, form=form, input_rate=input_rate, axes=axes
+        model,
+        name=name,
+        form=form,
+        input_rate=input_rate,
+        axes=axes,
+        in_parts=templates == "arduino",
     )
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(device / templates),

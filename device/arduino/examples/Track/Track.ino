@@ -25,18 +25,18 @@ static bool transfer(uint8_t address, const uint8_t *out, size_t outs, uint8_t *
 static bool start() {
   if (!kr_accelerometer_probe(&sensor, transfer) ||
       !kr_accelerometer_start(&sensor, {{ name }}_model.peak_mg, LEAST_RATE_MILLIHERTZ)) {
-    Serial.println("No accelerometer answers on Wire.");
+    Serial.println(F("No accelerometer answers on Wire."));
     if (sensor.stranger_address) {
-      Serial.print("An unknown chip does. In decimal, its address and ID are ");
+      Serial.print(F("An unknown chip does. In decimal, its address and ID are "));
       Serial.print(sensor.stranger_address);
-      Serial.print(" and ");
+      Serial.print(F(" and "));
       Serial.print(sensor.stranger_id);
       Serial.println();
     }
     return false;
   }
   if (sensor.range_mg < {{ name }}_model.peak_mg) {
-    Serial.println("This accelerometer clips movements that the model was trained on.");
+    Serial.println(F("This accelerometer clips movements that the model was trained on."));
   }
   return {{ name }}_init_at(&tracker, sensor.rate_millihertz) == KR_OK;
 }

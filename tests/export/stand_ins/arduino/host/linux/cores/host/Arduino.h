@@ -23,4 +23,6 @@ static struct {
   void println(const char *text = "") { puts(text); }
 } Serial __attribute__((unused));
 
+#define F(text) (text)
+
 inline void delay(unsigned long) {}
