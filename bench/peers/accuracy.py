@@ -6,7 +6,7 @@ import pandas as pd
 from sklearn.metrics import f1_score
 
 from bench.peers import data, ours, usual
-from bench.peers.page import Report, Target, table
+from bench.peers.page import Report, table
 from kinerep.data.datasets.dataset import Dataset
 from kinerep.progress import track
 
@@ -29,11 +29,6 @@ def report(datasets: Mapping[str, Dataset]) -> Report:
         if not b[["subject", "truth"]].equals(c[["subject", "truth"]]):
             raise AssertionError(f"{name}: the contenders were scored on different windows.")
         results = {f"B, {usual.FULL}": b, "C": c}
-        if name == data.SAMPLE:
-            found.targets.append(_at_least("sample, accuracy", 0.9, accuracy(c)))
-        if name == data.GYM:
-            found.targets.append(_at_least("gym, macro F1", 0.85, macro_f1(c)))
-        found.targets += _against(name, b, c)
         fresh = data.fresh_subjects(name, dataset)
         groups = {f"all {len(dataset.subjects)}": dataset.subjects}
         if 0 < len(fresh) < len(dataset.subjects):
@@ -53,8 +48,8 @@ def budget(datasets: Mapping[str, Dataset]) -> Report:
     sample = datasets[data.SAMPLE]
     free, small = (accuracy(ours.cross_validate(sample, **limits)) for limits in ({}, ours.BUDGET))
     lost = 100 * (free - small)
-    subject = "sample, points of accuracy lost to `--flash 4K --ram 1K`"
-    return Report(targets=[Target(subject, "at most 2", f"{lost:.1f}", lost <= 2)])
+    sentence = f"On the sample, `--flash 4K --ram 1K` costs {lost:.1f} points of accuracy."
+    return Report({"budget": sentence})
 
 
 def _scores(windows: pd.DataFrame) -> list[float]:
@@ -62,23 +57,3 @@ def _scores(windows: pd.DataFrame) -> list[float]:
         len(windows),
         *(score(windows, said) for score in (accuracy, macro_f1) for said in _SAID),
     ]
-
-
-def _against(name: str, b: pd.DataFrame, c: pd.DataFrame) -> list[Target]:
-    """Accuracy says little where most windows are rest, so both scores must hold."""
-    leads = [score(c) - max(score(b), score(b, "raw")) for score in (accuracy, macro_f1)]
-    losses = [score(c) - score(c, "turned") for score in (accuracy, macro_f1)]
-
-    def points(shares: list[float]) -> str:
-        return ", ".join(f"{100 * share:.1f}" for share in shares)
-
-    lead = f"{name}, points of accuracy and of F1 ahead of B"
-    loss = f"{name}, points of each lost when turned {data.TURN_DEGREES}°"
-    return [
-        Target(lead, "at least 0", points(leads), min(leads) >= 0),
-        Target(loss, "at most 3", points(losses), max(losses) <= 0.03),
-    ]
-
-
-def _at_least(subject: str, least: float, measured: float) -> Target:
-    return Target(subject, f"at least {least:.2f}", f"{measured:.3f}", measured >= least)

@@ -13,29 +13,30 @@ from kinerep.data.datasets.dataset import Dataset
 from kinerep.emulation.measure import Measurement, measure
 from kinerep.emulation.profile import measure_model
 from kinerep.model.model import Model
-from kinerep.model.ticks import TICK_HZ
 from kinerep.runtime import native
 
-Ticks = NDArray[np.int16]
+Samples = NDArray[np.int16]
 
 
 @dataclass(frozen=True)
 class Contender:
-    """``measure`` takes ticks, a board and ``emulator``. ``original`` gives a peer's label for
-    each window as the model that it was ported from gives it."""
+    """``measure`` takes samples at ``data.RATE_HZ``, a board and ``emulator``. ``original``
+    gives a peer's label for each window, as the model that it was ported from does."""
 
     name: str
     measure: Callable[..., Measurement]
-    original: Callable[[Ticks], NDArray[np.int64]] | None = None
+    original: Callable[[Samples], NDArray[np.int64]] | None = None
 
 
-def _peer(name: str, program: float_c.Program, original: Callable[[Ticks], NDArray]) -> Contender:
+def _peer(name: str, program: float_c.Program, original: Callable[[Samples], NDArray]) -> Contender:
     return Contender(name, partial(measure, program, flags=float_c.FLAGS), original)
 
 
 def same_features(model: Model) -> list[Contender]:
-    def original(ticks: Ticks) -> NDArray[np.int64]:
-        return native.trace(model, ticks, TICK_HZ).window_details(model)["score"].argmax(axis=1)
+    def original(samples: Samples) -> NDArray[np.int64]:
+        return (
+            native.trace(model, samples, data.RATE_HZ).window_details(model)["score"].argmax(axis=1)
+        )
 
     programs = float_c.same_features(model)
     return [_peer(f"A, {writer}", program, original) for writer, program in programs.items()]
@@ -46,8 +47,10 @@ def usual_recipe(dataset: Dataset, shape: usual.Forest) -> Contender:
     rows, truth, _ = usual.training_rows(streams, usual.features(streams))
     forest = kept(usual.fit)(rows, truth, *shape)
 
-    def original(ticks: Ticks) -> NDArray[np.int64]:
-        asked = usual.describe(usual.windows_of(ticks))
+    def original(samples: Samples) -> NDArray[np.int64]:
+        asked = usual.describe(
+            usual.windows_of(native.resample(samples, data.RATE_HZ, filtered=True))
+        )
         votes = np.array([tree.predict(asked) for tree in forest.estimators_], int)
         return np.array([np.bincount(column).argmax() for column in votes.T])
 
@@ -56,4 +59,6 @@ def usual_recipe(dataset: Dataset, shape: usual.Forest) -> Contender:
 
 def ours(name: str, model: Model, form: str) -> Contender:
     own = " (default)" if form == model.form else ""
-    return Contender(f"C, {name}, {form}{own}", partial(measure_model, model, form=form))
+    return Contender(
+        f"C, {name}, {form}{own}", partial(measure_model, model, form=form, input_rate=data.RATE_HZ)
+    )

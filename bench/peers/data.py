@@ -18,6 +18,7 @@ from kinerep.training.scoring.truth import window_truth
 
 SAMPLE, GYM = "sample", "gym"
 WINDOWS = Windows.from_seconds(4, 1)
+RATE_HZ = 25  # Of the samples that every contender is given on the chip.
 TURN_DEGREES = 20
 _FEWEST_PEOPLE = 5
 

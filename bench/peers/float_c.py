@@ -8,18 +8,19 @@ import numpy as np
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 
-from bench.peers.data import WINDOWS
+from bench.peers.data import RATE_HZ, WINDOWS
 from kinerep.model.features import FAMILIES, families_in
 from kinerep.model.mirroring import AXES, to_one_side
 from kinerep.model.model import Model
 from kinerep.model.ticks import Windows
+from kinerep.toolchain import library_files
 from kinerep_codegen.classifiers import Dense, Layer
 
 with np.errstate():  # Importing emlearn makes numpy raise on every floating-point event.
     import emlearn
     from emlearn.net import c_generate_net_loadable
 
-Program = dict[str, str]
+Program = dict[str, bytes | str]
 
 # Stock output does not pass -Werror, and without the second flag a root does not use the FPU.
 # Neither changes an instruction of integer code.
@@ -118,6 +119,7 @@ def _program(
     classifier: str,
 ) -> Program:
     sizes = {
+        "RATE_MILLIHERTZ": RATE_HZ * 1000,
         "WINDOW": windows.ticks,
         "HOP": windows.hop_ticks,
         "KEPT": windows.ticks + earlier_ticks,
@@ -126,6 +128,7 @@ def _program(
     }
     lines = [f"#define {name} {size}" for name, size in sizes.items()]
     return {
+        **library_files(),
         "peer.h": "\n".join([*lines, settings, f'#include "{header}"', classifier]),
         **{name: (_C / name).read_text() for name in (header, "buffered.c")},
         **dict.fromkeys(("math.h", "stdio.h", "stdlib.h", "string.h"), (_C / "libc.h").read_text()),

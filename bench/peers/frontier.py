@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from bench.peers import contenders, data, ours, usual
 from bench.peers.accuracy import macro_f1
 from bench.peers.contenders import Contender
-from bench.peers.cost import BOARDS, M0
+from bench.peers.cost import BOARDS, M0, end_to_end
 from bench.peers.page import Report, table
 from kinerep.data.datasets.dataset import Dataset
 from kinerep.reports.plots import BLUE, GREY, ORANGE
@@ -50,10 +50,10 @@ def report(datasets: Mapping[str, Dataset]) -> Report:
 
 
 def _points(name: str, dataset: Dataset) -> list[Point]:
-    ticks = data.all_streams(dataset)[0].ticks[: data.WINDOWS.ticks]
+    samples = end_to_end(dataset.entries[:1])[: 10 * data.RATE_HZ]
 
     def flash(contender: Contender) -> int:
-        return contender.measure(ticks, BOARDS[M0]).flash_bytes
+        return contender.measure(samples, BOARDS[M0]).flash_bytes
 
     points = []
     for shape in usual.FORESTS:

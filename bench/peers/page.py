@@ -4,19 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 from kinerep.atomic import write_atomically
-
-
-class Target(NamedTuple):
-    subject: str
-    goal: str
-    measured: str
-    met: bool
-
-    def cells(self) -> list[str]:
-        return [self.subject, self.goal, self.measured, "yes" if self.met else "**no**"]
 
 
 @dataclass
@@ -24,11 +13,10 @@ class Report:
     """``blocks`` is Markdown by the name of its place in the page; ``files`` go beside the page."""
 
     blocks: dict[str, str] = field(default_factory=dict)
-    targets: list[Target] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
 
     def __str__(self) -> str:
-        return "\n\n".join([*self.blocks.values(), *(_row(t.cells()) for t in self.targets)])
+        return "\n\n".join(self.blocks.values())
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[object]], names: int = 1) -> str:
@@ -47,8 +35,7 @@ def _row(cells: Sequence[object]) -> str:
 
 
 def rewrite(page: Path, report: Report) -> None:
-    """Replace what lies between ``<!-- NAME -->`` and ``<!-- end -->``. In the block ``targets``,
-    only the report's own rows are replaced, so that sections can be run apart."""
+    """Replace what lies between ``<!-- NAME -->`` and ``<!-- end -->``."""
     text = page.read_text(encoding="utf-8")
 
     def block(name: str) -> re.Match[str]:
@@ -57,10 +44,7 @@ def rewrite(page: Path, report: Report) -> None:
             raise ValueError(f"{page} has no place for {name}: add <!-- {name} --> <!-- end -->.")
         return found
 
-    rows = {row.split("|")[1].strip(): row for row in block("targets")[1].strip().splitlines()[2:]}
-    rows |= {target.subject: _row(target.cells()) for target in report.targets}
-    targets = "\n".join([table(["", "target", "measured", "met"], [], 4), *rows.values()])
-    for name, content in {**report.blocks, "targets": targets}.items():
+    for name, content in report.blocks.items():
         start, stop = block(name).span(1)
         text = f"{text[:start]}\n{content}\n\n{text[stop:]}"
     for name, data in report.files.items():

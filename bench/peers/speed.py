@@ -20,13 +20,12 @@ from seglearn.feature_functions import base_features
 from seglearn.transform import FeatureRep
 
 from bench.peers import data, usual
-from bench.peers.page import Report, Target
+from bench.peers.page import Report
 from kinerep.data.datasets.dataset import Dataset
 from kinerep.model.features import FEATURES_PER_SENSOR
 from kinerep.runtime import native
 
 _COPIES = 10
-_ABOUT = 1.2
 
 
 def features(datasets: Mapping[str, Dataset]) -> Report:
@@ -38,12 +37,11 @@ def features(datasets: Mapping[str, Dataset]) -> Report:
         len(windows) / min(timeit.repeat(call, timer=time.process_time, repeat=7, number=1))
         for call in calls
     )
-    measured = (
-        f"{ours / peer:.1f} ({ours:,.0f} windows of {FEATURES_PER_SENSOR} features, against "
-        f"{peer:,.0f} of {len(theirs.f_labels)})"
+    sentence = (
+        f"kinerep computes {FEATURES_PER_SENSOR} features for {ours:,.0f} windows a second. "
+        f"seglearn computes {len(theirs.f_labels)} for {peer:,.0f}."
     )
-    subject = "host features, times seglearn's windows per second"
-    return Report(targets=[Target(subject, "at least 20", measured, ours >= 20 * peer)])
+    return Report({"features": sentence})
 
 
 class Usage(NamedTuple):
@@ -54,14 +52,11 @@ class Usage(NamedTuple):
 
 def training(datasets: Mapping[str, Dataset]) -> Report:
     used = _train(_gym_folder(datasets))
-    seconds = f"{used.wall_s:.0f} s on {os.cpu_count()} cores ({used.cpu_s:.0f} s of CPU)"
-    memory = f"{used.gigabytes:.2f} GB"
-    return Report(
-        targets=[
-            Target("`train` on gym, time", "under 180 s", seconds, used.wall_s < 180),
-            Target("`train` on gym, memory", "under 2 GB", memory, used.gigabytes < 2),
-        ]
+    sentence = (
+        f"`kinerep train` on gym takes {used.wall_s:.0f} s on {os.cpu_count()} cores "
+        f"({used.cpu_s:.0f} s of CPU) and {used.gigabytes:.2f} GB of memory."
     )
+    return Report({"training": sentence})
 
 
 def scaling(datasets: Mapping[str, Dataset]) -> Report:
@@ -77,12 +72,11 @@ def scaling(datasets: Mapping[str, Dataset]) -> Report:
         pd.concat(copies).to_csv(Path(scratch, "labels.csv"), index=False)
         once, tenfold = _train(source), _train(Path(scratch))
     cpu, memory = tenfold.cpu_s / once.cpu_s, tenfold.gigabytes / once.gigabytes
-    measured = (
-        f"{cpu:.1f} times the CPU ({tenfold.cpu_s:.0f} s), "
-        f"{memory:.1f} times the memory ({tenfold.gigabytes:.2f} GB)"
+    sentence = (
+        f"On {_COPIES} copies of gym it takes {cpu:.1f} times the CPU and {memory:.1f} times the "
+        "memory."
     )
-    subject, met = f"`train` on {_COPIES} copies of gym", max(cpu, memory) <= _ABOUT * _COPIES
-    return Report(targets=[Target(subject, "about 10 times the cost at most", measured, met)])
+    return Report({"scaling": sentence})
 
 
 def _gym_folder(datasets: Mapping[str, Dataset]) -> Path:

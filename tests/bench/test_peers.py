@@ -7,16 +7,16 @@ from kinerep.training.train import train
 from support.signals import small_dataset
 
 pytest.importorskip("seglearn")
-from bench.peers import contenders, data, page, usual
+from bench.peers import contenders, cost, data, page, usual
 
 pytestmark = pytest.mark.filterwarnings("ignore:`row_stack`")  # In seglearn.
 
-TICKS = data.all_streams(small_dataset())[0].ticks
+SAMPLES = cost.end_to_end(small_dataset().entries[:1])
 
 
 def agreement(contender):
-    said = contender.measure(TICKS, "stm32f405").results
-    expected = contender.original(TICKS)
+    said = contender.measure(SAMPLES, "stm32f405").results
+    expected = contender.original(SAMPLES)
     assert len(set(expected)) == 4
     return np.mean(said[said >= 0] == expected)
 
@@ -40,12 +40,10 @@ def test_a_turned_sensor_moves_by_the_stated_angle_at_most():
     assert 18 < np.degrees(np.arccos(cosine.min())) < 20.01
 
 
-def test_a_section_rewrites_only_its_own_rows_and_tables(tmp_path):
+def test_a_section_rewrites_only_its_own_tables(tmp_path):
     path = tmp_path / "page.md"
-    path.write_text("<!-- targets -->\n<!-- end -->\nprose\n<!-- cost -->\n<!-- end -->\n")
-    first, second = page.Target("one", "1", "old", True), page.Target("two", "2", "kept", True)
-    page.rewrite(path, page.Report({"cost": "a table"}, [first, second]))
-    page.rewrite(path, page.Report(targets=[first._replace(measured="new", met=False)]))
-    text = path.read_text()
-    assert "| one | 1 | new | **no** |\n| two | 2 | kept | yes |\n" in text
-    assert "prose\n<!-- cost -->\n\na table\n" in text
+    path.write_text("<!-- speed -->\nkept\n<!-- end -->\nprose\n<!-- cost -->\nold\n<!-- end -->\n")
+    page.rewrite(path, page.Report({"cost": "a table"}))
+    assert path.read_text().endswith(
+        "kept\n<!-- end -->\nprose\n<!-- cost -->\n\na table\n\n<!-- end -->\n"
+    )
