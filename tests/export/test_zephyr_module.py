@@ -47,6 +47,8 @@ def test_the_track_sample_reads_each_sensor_at_a_rate_that_it_has(module, tmp_pa
     assert printed_for(program, samples) == expected
     monkeypatch.setenv("ONLY_HZ", "26")
     assert printed_for(program, samples) == window_labels(MODEL, samples, 26)
+    monkeypatch.setenv("WHOLE_CHIP", "yes")
+    assert printed_for(program, samples) == window_labels(MODEL, samples, 26)
     monkeypatch.setenv("ONLY_HZ", "7")
     (refusal,) = printed_for(program, samples)
     assert "set its rate to 13 Hz or more" in refusal

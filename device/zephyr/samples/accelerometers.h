@@ -20,7 +20,11 @@ static const struct device *const sensors[{{ name | upper }}_SENSORS] = {
 static int set_rate(const struct device *sensor, uint32_t millihertz)
 {
     const struct sensor_value rate = {(int32_t)millihertz / 1000, (int32_t)millihertz % 1000 * 1000};
-    return sensor_attr_set(sensor, SENSOR_CHAN_ACCEL_XYZ, SENSOR_ATTR_SAMPLING_FREQUENCY, &rate);
+    const int error = sensor_attr_set(sensor, SENSOR_CHAN_ACCEL_XYZ, SENSOR_ATTR_SAMPLING_FREQUENCY, &rate);
+    if (error != -ENOTSUP)
+        return error;
+    /* The driver of the FXOS8700 and MMA8653 sets only the whole chip's rate, which begins at 6.25 Hz. */
+    return sensor_attr_set(sensor, SENSOR_CHAN_ALL, SENSOR_ATTR_SAMPLING_FREQUENCY, &rate);
 }
 
 /* Many drivers take only their chip's own rates, and leave it off until they are given one. */

@@ -14,6 +14,10 @@
 #define BLOCK_BYTES 4096 /* A whole number of the flash's pages. */
 #define PACKET_BYTES 20
 
+#ifndef PARTITION_ID /* Earlier releases of Zephyr have only its old name. */
+#define PARTITION_ID(label) FIXED_PARTITION_ID(label)
+#endif
+
 static {{ name }}_tracker tracker, parity_tracker;
 static kr_home home;
 
@@ -52,7 +56,10 @@ static const char *radio_name = "";
 static void on_uart(const struct device *device, void *context)
 {
     (void)context;
-    for (uint8_t byte; uart_irq_update(device) && uart_fifo_read(device, &byte, 1) == 1;)
+    uart_irq_update(device);
+    if (uart_irq_rx_ready(device) <= 0)
+        return;
+    for (uint8_t byte; uart_fifo_read(device, &byte, 1) == 1;)
         k_msgq_put(&cable_bytes, &byte, K_NO_WAIT);
 }
 
@@ -125,7 +132,7 @@ int main(void)
 {
     static struct bt_nus_cb listener = {.received = on_radio};
     int16_t sample_mg[3 * {{ name | upper }}_SENSORS] = {0};
-    if (flash_area_open(FIXED_PARTITION_ID(storage_partition), &area) != 0 ||
+    if (flash_area_open(PARTITION_ID(storage_partition), &area) != 0 ||
         area->fa_size < 4 * BLOCK_BYTES || flash_area_align(area) > 4) {
         printk("The storage partition needs 16 KB or more of flash that is written in words\n");
         return 0;

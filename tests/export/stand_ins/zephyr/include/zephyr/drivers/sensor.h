@@ -1,4 +1,5 @@
 #pragma once
+#include <errno.h>
 #include <zephyr/device.h>
 
 #define SENSOR_G INT64_C(9806650)
@@ -7,13 +8,24 @@ struct sensor_value {
     int32_t val1, val2; /* Whole units and millionths. */
 };
 
-enum { SENSOR_CHAN_ACCEL_XYZ, SENSOR_ATTR_FULL_SCALE, SENSOR_ATTR_SAMPLING_FREQUENCY };
+enum { SENSOR_CHAN_ACCEL_XYZ, SENSOR_CHAN_ALL };
+enum { SENSOR_ATTR_FULL_SCALE, SENSOR_ATTR_SAMPLING_FREQUENCY };
 
-/* With ONLY_HZ in the environment, it refuses every other rate. */
-#define sensor_attr_set(device, channel, attribute, value)                                         \
-    ((device) && (attribute) == SENSOR_ATTR_SAMPLING_FREQUENCY && getenv("ONLY_HZ")                 \
-         ? ((value)->val1 == atoi(getenv("ONLY_HZ")) ? 0 : -EINVAL)                                \
-         : (value)->val1 <= 0)
+/* With ONLY_HZ in the environment, it refuses every other rate. With WHOLE_CHIP, it takes a rate
+ * only for all channels at once. */
+static inline int sensor_attr_set(const struct device *device, int channel, int attribute,
+                                  const struct sensor_value *value)
+{
+    const char *only_hz = getenv("ONLY_HZ");
+    if (!device || value->val1 <= 0)
+        return -EINVAL;
+    if (attribute != SENSOR_ATTR_SAMPLING_FREQUENCY)
+        return 0;
+    if (channel != (getenv("WHOLE_CHIP") ? SENSOR_CHAN_ALL : SENSOR_CHAN_ACCEL_XYZ))
+        return -ENOTSUP;
+    return !only_hz || value->val1 == atoi(only_hz) ? 0 : -EINVAL;
+}
+
 #define sensor_sample_fetch(device) 0
 #define sensor_g_to_ms2(g, ms2) (*(ms2) = from_millionths((g) * SENSOR_G))
 #define sensor_ms2_to_ug(ms2) (((ms2)->val1 * INT64_C(1000000) + (ms2)->val2) * 1000000 / SENSOR_G)
