@@ -23,7 +23,9 @@ enum {
     ACCELEROMETER_ONLY = 0x08,
     FIFO_RESET = 0x04,
     FIFO_ENABLE = 0x40,
-    GYROSCOPE_STANDBY = 0x07
+    GYROSCOPE_STANDBY = 0x07,
+
+    WAKING_READS = 64 /* Each takes 90 us at 400 kHz. */
 };
 
 static const kr_range ranges[] = {
@@ -45,15 +47,24 @@ static const char *identify_clone(const kr_accelerometer *sensor, uint8_t id)
     return id == 0x72 || id == 0x98 ? "MPU-6050 clone" : NULL;
 }
 
+/* The registers are ready 5 ms after waking. The bus is the only clock that a driver has. */
+static bool wake(const kr_accelerometer *sensor)
+{
+    bool good = kr_chip_set_one(sensor, PWR_MGMT_1, TEMP_DISABLE);
+    for (int reads = 0; good && reads < WAKING_READS; reads++)
+        good = kr_chip_get(sensor, sensor->address, WHO_AM_I) >= 0;
+    return good;
+}
+
 /* From the MPU-6500 on, the accelerometer has a filter of its own, and GYRO_CONFIG can bypass the
  * divider. On an MPU-6050, ACCEL_CONFIG_2 is the threshold of an interrupt that is off. */
 static bool configure(const kr_accelerometer *sensor, uint8_t range_bits, uint8_t filter)
 {
-    static const uint8_t wake[] = {PWR_MGMT_1, TEMP_DISABLE, PWR_MGMT_2, GYROSCOPE_STANDBY, USER_CTRL, 0,
-                                   GYRO_CONFIG, 0,           INT_ENABLE, DATA_READY};
+    static const uint8_t plain_output[] = {
+        PWR_MGMT_2, GYROSCOPE_STANDBY, USER_CTRL, 0, GYRO_CONFIG, 0, INT_ENABLE, DATA_READY};
     uint8_t period_ms = (uint8_t)(5 << (filter - 2));
-    return kr_chip_set(sensor, wake, sizeof wake) && kr_chip_set_one(sensor, CONFIG, filter) &&
-           kr_chip_set_one(sensor, ACCEL_CONFIG_2, filter) &&
+    return wake(sensor) && kr_chip_set(sensor, plain_output, sizeof plain_output) &&
+           kr_chip_set_one(sensor, CONFIG, filter) && kr_chip_set_one(sensor, ACCEL_CONFIG_2, filter) &&
            kr_chip_set_one(sensor, SMPLRT_DIV, period_ms - 1) &&
            kr_chip_set_one(sensor, ACCEL_CONFIG, range_bits);
 }

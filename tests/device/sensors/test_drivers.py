@@ -1,18 +1,12 @@
 """The C drivers, compiled for the host, against the register-level models of their chips."""
 
 import random
-import re
-from functools import cache
 
-import cffi
 import numpy as np
 import pytest
 
-from kinerep.emulation.chips.catalogue import CHIPS
-from kinerep.toolchain import compile_for_host, source_folder
+from support.sensor_bench import FAULT, NONE, OVERRUN, SAMPLE, TILTED, Bench
 
-NONE, SAMPLE, OVERRUN, FAULT = range(4)
-TILTED = (0.31, -1.27, 0.88)
 WITH_FIFO = [
     "adxl345",
     "lis2dh12",
@@ -25,72 +19,6 @@ WITH_FIFO = [
 ]
 EVERY_CHIP = pytest.mark.parametrize("name", [*WITH_FIFO, "mma8653", "mpu6050-clone"])
 EVERY_FIFO = pytest.mark.parametrize("name", WITH_FIFO)
-
-
-@cache
-def drivers():
-    files = {path.name: path.read_text() for path in source_folder("device").glob("sensors/*.[ch]")}
-    library = compile_for_host(files, "sensors")
-    ffi = cffi.FFI()
-    headers = files["kr_i2c.h"] + files["kr_accelerometer.h"]
-    ffi.cdef(re.sub(r"^(#ifdef __cplusplus\n.*|#.*)$", "", headers, flags=re.MULTILINE))
-    return ffi, ffi.dlopen(str(library))
-
-
-class Bench:
-    """A driver wired to a chip, with a clock that the test turns."""
-
-    def __init__(self, name, motion=lambda time_s: TILTED, address=None):
-        self.ffi, self.lib = drivers()
-        self.time_s = 0.0
-        self.chip = CHIPS[name](motion, lambda: self.time_s, address)
-        self.transfers_left = 10**9
-        self.sensor = self.ffi.new("kr_accelerometer *")
-        self.callback = self.ffi.callback("kr_i2c_transfer", self.transfer)
-
-    def transfer(self, address, out, out_count, into, count):
-        self.transfers_left -= 1
-        if self.transfers_left < 0:
-            return False
-        answer = self.chip.transfer(address, bytes(out[0:out_count]), count)
-        if answer:
-            self.ffi.memmove(into, answer, count)
-        return answer is not None
-
-    def probe(self):
-        return self.lib.kr_accelerometer_probe(self.sensor, self.callback)
-
-    def start(self, peak_mg=2000, rate_hz=50):
-        rate = round(rate_hz * 1000)
-        return self.probe() and self.lib.kr_accelerometer_start(self.sensor, peak_mg, rate)
-
-    def read(self):
-        sample = self.ffi.new("int16_t[3]")
-        return self.lib.kr_accelerometer_read(self.sensor, sample), list(sample)
-
-    def burst(self, seconds):
-        """Sleep, then the readings of all that the FIFO holds."""
-        self.time_s += seconds
-        readings = [self.read()]
-        while self.sensor.waiting:
-            readings.append(self.read())
-        return [reading for reading in readings if reading[0] != NONE]
-
-    def use_fifo(self):
-        return self.lib.kr_accelerometer_use_fifo(self.sensor)
-
-    def poll(self, seconds):
-        """The samples of that long, and when each was read."""
-        step = 450 / self.sensor.rate_millihertz
-        samples, times = [], []
-        for _ in range(round(seconds / step)):
-            self.time_s += step
-            reading, sample = self.read()
-            assert reading in (NONE, SAMPLE)
-            if reading == SAMPLE:
-                samples.append(sample)
-                times.append(self.time_s)
-        return np.array(samples), np.array(times)
 
 
 @pytest.mark.parametrize(
@@ -196,6 +124,22 @@ def test_no_sample_at_the_old_scale_survives_a_change_of_range(name):
     bench.time_s += 1e-4
     assert bench.read()[0] == NONE
     assert np.abs(bench.poll(0.5)[0] - 1000 * np.array(TILTED)).max() < 20
+
+
+def test_an_mpu_has_5_ms_to_wake_and_30_ms_to_settle_on_a_fast_bus():
+    bench, written_s = Bench("mpu6050"), []
+    instant = bench.chip.transfer
+
+    def at_400_khz(address, out, count):
+        bench.time_s += (1 + len(out) + bool(count) + count) * 9 / 400e3
+        if not count:
+            written_s.append(bench.time_s)
+        return instant(address, out, count)
+
+    bench.chip.transfer = at_400_khz
+    assert bench.start(rate_hz=200)
+    assert written_s[1] - written_s[0] > 0.005
+    assert bench.poll(0.1)[1][0] - written_s[0] > 0.030
 
 
 @pytest.mark.parametrize("name", ["lis2dh12", "lsm303agr", "mma8653"])
