@@ -79,7 +79,7 @@ class RenodeServer:
                 stdout=log,
                 stderr=log,
                 cwd=folder,
-                env=_environment(program, folder),
+                env=renode_environment(program, folder),
             )
         try:
             self._await_start()
@@ -133,7 +133,7 @@ def _find_renode() -> Path:
     return Path(found).resolve()
 
 
-def _environment(program: Path, folder: Path) -> dict[str, str]:
+def renode_environment(program: Path, folder: Path) -> dict[str, str]:
     """Keeps the user's own settings out, and lets conda's build run without being activated."""
     environment = {**os.environ, "XDG_CONFIG_HOME": str(folder), "TMPDIR": str(folder)}
     prefix = program.parents[1]
