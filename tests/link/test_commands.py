@@ -24,7 +24,7 @@ def windows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     built_in().save("model.kr")
     tiny(0).save("other.kr")
-    return save_curls("a<&>.csv")
+    return save_curls("a&b.csv")
 
 
 def kinerep(line, *more):
@@ -44,9 +44,9 @@ def junit():
 
 
 def test_parity_reports_as_json_and_as_junit(windows):
-    report = answer("parity model.kr a<&>.csv --board microbit --junit out/junit.xml")
+    report = answer("parity model.kr a&b.csv --board microbit --junit out/junit.xml")
     assert (report["windows"], report["mismatches"]) == (windows, 0)
-    assert (junit().get("failures"), junit()[0].get("name")) == ("0", "a<&>.csv")
+    assert (junit().get("failures"), junit()[0].get("name")) == ("0", "a&b.csv")
 
 
 @pytest.mark.parametrize(
@@ -54,25 +54,25 @@ def test_parity_reports_as_json_and_as_junit(windows):
 )
 def test_parity_fails_and_says_why_until_the_model_is_pushed(held, cause):
     with emulate(held()) as board:
-        result = kinerep("parity other.kr a<&>.csv --junit out/junit.xml --port", board.port)
+        result = kinerep("parity other.kr a&b.csv --junit out/junit.xml --port", board.port)
         assert (result.exit_code, cause in result.stdout) == (1, True)
         assert cause in junit().find("testcase/failure").get("message")
-        assert cause in kinerep("run other.kr a<&>.csv --port", board.port).stderr
+        assert cause in kinerep("run other.kr a&b.csv --port", board.port).stderr
         assert answer("push other.kr --port", board.port)["hash"] == f"{tiny(0).hash:08x}"
-        assert answer("parity other.kr a<&>.csv --port", board.port)["mismatches"] == 0
+        assert answer("parity other.kr a&b.csv --port", board.port)["mismatches"] == 0
 
 
 def test_options_that_a_port_cannot_obey_are_pointed_out():
     with emulate(built_in()) as board:
-        result = kinerep("run model.kr a<&>.csv --form table --port", board.port)
+        result = kinerep("run model.kr a&b.csv --form table --port", board.port)
         assert "already built" in result.stderr
-        assert kinerep("parity model.kr a<&>.csv --board hifive1 --port", board.port).exit_code == 2
+        assert kinerep("parity model.kr a&b.csv --board hifive1 --port", board.port).exit_code == 2
 
 
 def test_parity_holds_over_a_noisy_link():
     noise = noisy("dropped", every=2000), noisy("corrupted", every=2000)
     with emulate(built_in()) as board, wire(board.port, *noise) as port:
-        assert answer("parity model.kr a<&>.csv --port", port)["mismatches"] == 0
+        assert answer("parity model.kr a&b.csv --port", port)["mismatches"] == 0
     assert min(each.spoilt for each in noise) >= 3
 
 
@@ -81,7 +81,7 @@ def pull_cable():
 
 
 @pytest.mark.parametrize(
-    "line", ["parity model.kr a<&>.csv", "run model.kr a<&>.csv", "push model.kr"]
+    "line", ["parity model.kr a&b.csv", "run model.kr a&b.csv", "push model.kr"]
 )
 def test_a_link_fault_is_an_error_and_no_mismatch(line):
     with emulate(built_in()) as board, wire(board.port, after(400, pull_cable)) as port:
@@ -91,8 +91,8 @@ def test_a_link_fault_is_an_error_and_no_mismatch(line):
 
 
 def test_run_says_the_same_on_a_board_as_on_the_host(windows):
-    on_host = answer("run model.kr a<&>.csv")
-    assert answer("run model.kr a<&>.csv --board hifive1") == on_host
+    on_host = answer("run model.kr a&b.csv")
+    assert answer("run model.kr a&b.csv --board hifive1") == on_host
     assert len(on_host["windows"]) == windows > 5
 
 
@@ -110,7 +110,7 @@ def test_build_and_profile_follow_the_form_of_the_model():
         for options in ("table.kr", "model.kr --form table", "model.kr")
     ]
     assert sizes[0] == sizes[1] != sizes[2]
-    cost = answer("profile table.kr a<&>.csv --board microbit")
+    cost = answer("profile table.kr a&b.csv --board microbit")
     assert cost["form"] == "table"
     assert len(built_in().table()) < cost["flash_bytes"] < sizes[0]
     assert cost["ram_bytes"] == cost["state_bytes"] + cost["stack_bytes"]

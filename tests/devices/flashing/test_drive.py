@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 from hypothesis import given
@@ -22,6 +23,7 @@ def media(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has drive letters, not mount folders")
 def test_the_drive_is_found_by_its_label_and_its_kind_of_board(media):
     (media / "MICROBIT_BACKUP").mkdir()
     with pytest.raises(DeviceError, match="No drive called MICROBIT"):
@@ -63,6 +65,7 @@ def test_a_drive_that_was_unplugged_is_named(tmp_path):
         drive.copy_to_drive(tmp_path / "MICROBIT", HEX, MICROBIT)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot delete an open file")
 def test_a_bootloader_that_restarts_on_the_last_block_has_succeeded(tmp_path, monkeypatch):
     taken = []
 
