@@ -24,7 +24,8 @@ _EXERCISING = 0.5 / 24  # Of a day.
 _INSTRUCTION_S = 1.5 / 16e6
 _I2C_BYTE_S, _SERIAL_BYTE_S = 9 / 100e3, 10 / 115200  # The processor waits for both.
 _AWAKE_MA, _BATTERY_MAH = 4.4, 220
-_ASLEEP_MA = {"crystal and serial port on": 0.740, "both off": 0.012}
+_ASLEEP_MA = {"crystal and serial port on": 0.730, "both off": 0.004}
+_CHIP_MA = {"lsm303agr": 0.011, "mma8653": 0.165}  # docs/boards.md gives each current's source.
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("model")
     parser.add_argument("recording")
-    parser.add_argument("--chips", nargs="+", default=["lsm303agr", "mma8653"])
+    parser.add_argument("--chips", nargs="+", choices=_CHIP_MA, default=list(_CHIP_MA))
     arguments = parser.parse_args()
     board, recording = load_board("microbit"), load_recording(arguments.recording)
     image = firmware_image(load_model(arguments.model), board)
@@ -94,7 +95,7 @@ def main() -> None:
             print(f"| {chip} | {wearer} | {counts} | {cost.awake:.1%} |")
         awake = _EXERCISING * moving.awake + (1 - _EXERCISING) * still.awake
         for sleep, asleep_ma in _ASLEEP_MA.items():
-            days = _BATTERY_MAH / (awake * _AWAKE_MA + asleep_ma) / 24
+            days = _BATTERY_MAH / (awake * _AWAKE_MA + asleep_ma + _CHIP_MA[chip]) / 24
             print(f"  {days:.0f} days on {_BATTERY_MAH} mAh, asleep with {sleep}")
 
 
