@@ -302,7 +302,7 @@ static KR_NOINLINE void try_accepting(kr_tracker *tracker)
     counter->due = counter->queued;
     counter->amplitude += (counter->as.cutter.height - counter->amplitude) >> 2;
     counter->pace = (uint16_t)((counter->pace + newest->length) >> 1);
-    kr_shape_blend(&counter->typical, &counter->latest);
+    kr_shape_blend(&counter->typical, &counter->latest, 1);
     kr_evidence_keep(tracker);
 }
 

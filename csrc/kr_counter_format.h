@@ -22,7 +22,9 @@ typedef struct {
     uint8_t refinements;      /* Of the axis, towards the movement that is seen. */
     uint8_t width;            /* Of the smoothing, at the typical period. */
     uint8_t widest;
-    uint8_t rise; /* That starts a cycle, in 16ths of the amplitude. */
+    /* Where a cycle starts, past the lowest point along the axis. It is in 16ths: of the amplitude
+     * if the rule cuts, and of the period if it matches. */
+    uint8_t rise;
     uint8_t shortest;
     uint8_t period;
     uint8_t longest;

@@ -13,12 +13,13 @@
 
 /* After the lags, the next cycle is tried as following at once, but this many 16ths as long. */
 static const uint8_t stretches[KR_STRETCHES] = {8, 11, 22, 30};
-#define STRETCH_COST 45 /* 256ths of likeness. */
+#define STRETCH_COST 60 /* 256ths of likeness. */
 
 /* In 256ths of likeness. */
-#define PLAIN_MATCH 160 /* So good that no other lag is tried once both neighbours are worse. */
-#define LIKE_THE_SET 100 /* It becomes part of the set's shape and pace. */
-#define NO_MATCH 20      /* It is a pause or some other movement, and is never counted. */
+#define PLAIN_MATCH 60  /* No other lag is tried once both neighbours of one this good are worse. */
+#define LIKE_THE_SET 70 /* It becomes part of the set's shape and pace. */
+#define NO_MATCH 20     /* It is a pause or some other movement, and is never counted. */
+#define FAR_POSTURE 160 /* If the limb has moved so far when a cycle is due, none is sought. */
 
 /* A period of over this many 8ths of the typical one, whose halves are this alike, is two cycles. */
 #define TWOFOLD_8THS 9
@@ -28,11 +29,11 @@ static const uint8_t stretches[KR_STRETCHES] = {8, 11, 22, 30};
 
 /* Log odds, in 256ths. However poor the matches since the last repetition, one of this quality
  * carries the set on, and they count with it unless they were worse than the second figure. */
-#define MOST_DOUBT 768
+#define MOST_DOUBT 1536
 #define LEAST_ODDS (-1536)
 
 #define RETRACE_UNLIKE 2 /* Matches in a row that are unlike the set, which end the retracing. */
-#define TEMPO_SHIFT 2    /* The pace moves a quarter of the way to each lag. */
+#define FOLLOW_SHIFT 2   /* The set's shape and pace move a quarter of the way to each match. */
 
 static bool is_retracing(const kr_counter *counter)
 {
@@ -91,10 +92,15 @@ static KR_NOINLINE bool seek(kr_counter *counter)
         }
         kr_shape_take(counter, at.start, at.length, &shape);
         const int32_t cost = trial < KR_LAGS ? LAG_COST * kr_distance(trial, SOONEST) : STRETCH_COST;
-        matcher->merit[trial] = (int16_t)(kr_shape_correlation(&shape, &counter->typical) - cost -
-                                          (kr_shape_posture_change(&shape, &counter->typical) >> 2));
+        const int32_t moved = kr_shape_posture_change(&shape, &counter->typical);
+        matcher->merit[trial] =
+            (int16_t)(kr_shape_correlation(&shape, &counter->typical) - cost - (moved >> 2));
         if (!matcher->tried++ || matcher->merit[trial] > matcher->merit[matcher->best])
             matcher->best = trial;
+        if (trial == SOONEST && moved > FAR_POSTURE) {
+            matcher->merit[trial] = NO_MATCH - 1;
+            return true;
+        }
         if (matcher->tried == sizeof order ||
             (matcher->merit[matcher->best] >= PLAIN_MATCH &&
              2 * kr_distance(matcher->best, SOONEST) + 3 <= matcher->tried))
@@ -179,11 +185,13 @@ static KR_NOINLINE int32_t take_match(kr_tracker *tracker)
         matcher->cues[KR_CUE_SMALLER] + matcher->cues[KR_CUE_LARGER] <= MOST_OCTAVES) {
         int32_t tempo = 16 * at.length;
         if (at.length == counter->pace)
-            tempo = matcher->tempo + (matcher->unlike ? 0 : (16 * at.lag - matcher->tempo) >> TEMPO_SHIFT);
-        matcher->tempo = (uint16_t)kr_most(16 * counter->rule.shortest, kr_least(tempo, 16 * counter->rule.longest));
+            tempo = matcher->tempo +
+                    (matcher->unlike ? 0 : (16 * at.lag - matcher->tempo) >> FOLLOW_SHIFT);
+        tempo = kr_least(tempo, 16 * counter->rule.longest);
+        matcher->tempo = (uint16_t)kr_most(16 * counter->rule.shortest, tempo);
         counter->pace = (uint16_t)((matcher->tempo + 8) >> 4);
         matcher->unlike = 0;
-        kr_shape_blend(&counter->typical, &shape);
+        kr_shape_blend(&counter->typical, &shape, FOLLOW_SHIFT);
         counter->amplitude = counter->typical.size;
     } else {
         matcher->unlike = (uint8_t)kr_least(matcher->unlike + 1, RETRACE_UNLIKE);
@@ -198,7 +206,7 @@ static KR_NOINLINE int32_t take_match(kr_tracker *tracker)
 }
 
 /* ALIGNING: finds when in the last period the movement was furthest back along the rule's axis,
- * and takes the cycle that ended then. */
+ * and takes the cycle that ended the rule's `rise` later. */
 static KR_NOINLINE void aligning(kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
@@ -223,7 +231,7 @@ static KR_NOINLINE void aligning(kr_tracker *tracker)
     for (int sixteenth = 1; sixteenth <= 16; sixteenth++) {
         int32_t level = 0;
         for (int point = 0; point < KR_SHAPE_POINTS; point++)
-            level += along[point] * cosine[(2 * point + 17 - sixteenth) & 15];
+            level += along[point] * cosine[(2 * point + 17 + counter->rule.rise - sixteenth) & 15];
         if (level < lowest) {
             lowest = level;
             rest = sixteenth;

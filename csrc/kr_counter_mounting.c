@@ -6,14 +6,17 @@
 #include "kr_counter_state.h"
 #include "kr_features.h"
 
-/* The odds against a mounting stop here, so that about half a minute of contrary readings shows
+/* The odds against a mounting stop here, so that two or three rests and sets that disagree show
  * that the sensor has been put on again. */
-#define LOWEST_ODDS (-5120)
+#define LOWEST_ODDS (-2560)
 #define SET_ODDS 2048  /* The most that one set says against a mounting. */
 #define CHANGE_ODDS 384 /* By which another must lead before it is taken. */
 #define FIRST_ODDS 128  /* Against any but the expected one; twice that again if z differs. */
-#define LEAST_SHARE 16  /* Of 256. Wrongly mounted, rest can pass for exercise, and must still count. */
 #define STILL_16THS 15  /* Of the odds that a still window keeps: the sensor may be lying on a table. */
+
+/* After this much of a rest, readings count a quarter. A long one is often spent in one odd
+ * posture, such as holding a phone, and then says little more than a short one. */
+#define FRESH_REST_TICKS 500
 
 void kr_mounting_expect(kr_tracker *tracker, unsigned mounting)
 {
@@ -35,14 +38,14 @@ static void weigh_window(kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
     const int8_t *gravity = kr_settings_of(tracker->model)->gravity;
-    const int32_t share = kr_most(256 - counter->exercising, LEAST_SHARE);
+    const int shift = kr_ticks_since(counter, counter->set_end) > FRESH_REST_TICKS ? 12 : 10;
     int16_t reading[KR_CHANNELS];
     int32_t odds[3];
     kr_history_mean(counter, counter->frames - 4, 8, reading);
     for (unsigned axis = 0; axis < 3; axis++) {
         const int32_t along = kr_limit(reading[axis], 10);
         const int32_t weight = gravity[axis] + (gravity[3 + axis] * kr_abs(along) >> 10);
-        odds[axis] = along * weight * share >> 18;
+        odds[axis] = along * weight >> shift;
     }
     for (unsigned mounting = 0; mounting < KR_MOUNTINGS; mounting++) {
         int32_t sum = counter->mountings[mounting];

@@ -13,19 +13,26 @@
 #define NAMING_16THS 6
 #define SPARE_VOTES_SHIFT 6
 
+/* Cycles were cut to suit the mounting that was assumed, so their shape flatters that one. In
+ * comparing mountings, its terms cost a quarter. */
+#define SHAPE_DISCOUNT_SHIFT 2
+
 /* It can only fall, so the sum stops once `weight` 16ths of it are below `least`. */
-static int32_t resemblance_to(const kr_tracker *tracker, unsigned label, unsigned flips, int32_t weight,
-                              int32_t least)
+static int32_t resemblance_to(const kr_tracker *tracker, unsigned label, unsigned flips,
+                              unsigned discount, int32_t weight, int32_t least)
 {
     const kr_settings *settings = kr_settings_of(tracker->model);
     const kr_profile *profile = kr_profile_of(settings, label);
     const kr_term *term = (const kr_term *)(profile + 1), *end = term + settings->terms;
+    const int16_t *mean = kr_mean_features(tracker);
     int32_t resemblance = (int16_t)kr_read16(profile->closest);
     for (; term != end && resemblance * weight >= 16 * least; term++) {
-        const int32_t value = kr_summary_value(tracker, term->index, flips);
-        const int32_t far =
-            kr_least(kr_distance(value, (int16_t)kr_read16(term->centre)) * term->gain >> 7, FARTHEST);
-        resemblance -= far * far;
+        const unsigned index = term->index;
+        const int32_t value = index < KR_SUMMARY_FEATURES ? kr_summary_value(tracker, index, flips)
+                                                          : mean[index - KR_SUMMARY_FEATURES];
+        const int32_t apart = kr_distance(value, (int16_t)kr_read16(term->centre));
+        const int32_t far = kr_least(apart * term->gain >> 7, FARTHEST);
+        resemblance -= far * far >> (index < KR_SUMMARY_PACE ? discount : 0);
     }
     return kr_most(resemblance, INT16_MIN);
 }
@@ -42,7 +49,8 @@ void kr_summary_add(kr_tracker *tracker)
     const int32_t share = (int32_t)kr_divide(256, counter->summarised);
     for (unsigned i = 0; i < tracker->model->features; i++)
         mean[i] = (int16_t)(mean[i] + ((((int32_t)tracker->features[i] - mean[i]) * share + 128) >> 8));
-    counter->resemblance = (int16_t)resemblance_to(tracker, counter->label, tracker->mounting, 0, 0);
+    counter->resemblance =
+        (int16_t)resemblance_to(tracker, counter->label, tracker->mounting, 0, 0, 0);
 }
 
 /* The mean features are already turned as the mounting says. The shape is turned by `flips`. */
@@ -62,7 +70,7 @@ int32_t kr_familiarity(const kr_tracker *tracker, int32_t confidence)
     const kr_settings *settings = kr_settings_of(tracker->model);
     if (!settings)
         return 0;
-    return kr_counter_of(tracker)->resemblance + 2 * confidence - (int16_t)kr_read16(settings->familiar);
+    return kr_counter_of(tracker)->resemblance + 4 * confidence - (int16_t)kr_read16(settings->familiar);
 }
 
 /* The best resemblance to any exercise that the set may be, with its votes if they are `trusted`. */
@@ -81,7 +89,8 @@ static int32_t closest(kr_tracker *tracker, unsigned flips, bool naming, bool tr
         if (kr_rules(model)[label].kind < KR_RULE_CUT || (tracker->prescribed != KR_NONE && turn))
             continue;
         const int32_t lead = trusted ? kr_log(votes[label].total + spare) : 0;
-        const int32_t resemblance = resemblance_to(tracker, label, flips, weight, best - lead);
+        const int32_t resemblance = resemblance_to(
+            tracker, label, flips, naming ? 0 : SHAPE_DISCOUNT_SHIFT, weight, best - lead);
         const int32_t merit = lead + (resemblance * weight >> 4);
         if (merit > best) {
             best = merit;

@@ -118,14 +118,19 @@ int32_t kr_shape_likeness(const kr_shape *a, const kr_shape *b)
     return kr_shape_correlation(a, b) - kr_shape_posture_change(a, b);
 }
 
-/* Moves `typical` half way to `latest`. */
-void kr_shape_blend(kr_shape *typical, const kr_shape *latest)
+/* `from`, moved a half (`shift` 1, rounded down) or a quarter (2, rounded) of the way to `to`. */
+KR_INLINE int32_t towards(int32_t from, int32_t to, unsigned shift)
 {
-    typical->size = (uint16_t)(((uint32_t)typical->size + latest->size) >> 1);
+    return from + ((to - from + (int32_t)(shift & 2)) >> shift);
+}
+
+void kr_shape_blend(kr_shape *typical, const kr_shape *latest, unsigned shift)
+{
+    typical->size = (uint16_t)towards(typical->size, latest->size, shift);
     for (int j = 0; j < 3; j++)
-        typical->posture[j] = (int16_t)((typical->posture[j] + latest->posture[j]) >> 1);
+        typical->posture[j] = (int16_t)towards(typical->posture[j], latest->posture[j], shift);
     for (int i = 0; i < KR_SHAPE_VALUES; i++)
-        typical->form[i] = (int8_t)((typical->form[i] + latest->form[i]) >> 1);
+        typical->form[i] = (int8_t)towards(typical->form[i], latest->form[i], shift);
 }
 
 /* The angle between two vectors in quarter degrees. Both are rescaled. Half of it has the tangent

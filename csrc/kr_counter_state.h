@@ -272,7 +272,7 @@ void kr_shape_take(const kr_counter *counter, int32_t start, int32_t length, kr_
 int32_t kr_shape_posture_change(const kr_shape *a, const kr_shape *b);
 int32_t kr_shape_correlation(const kr_shape *a, const kr_shape *b);
 int32_t kr_shape_likeness(const kr_shape *a, const kr_shape *b);
-void kr_shape_blend(kr_shape *typical, const kr_shape *latest);
+void kr_shape_blend(kr_shape *typical, const kr_shape *latest, unsigned shift);
 int32_t kr_range(const kr_counter *counter);
 
 /* kr_counter_profile.c */

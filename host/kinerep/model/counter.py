@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from kinerep.errors import KinerepError
 from kinerep.model.events import REPETITION, SET_END
-from kinerep.model.measures import CUES, SET_VALUES, measure_count, measure_names
+from kinerep.model.measures import CUES, SET_VALUES, SHAPE_VALUES, measure_count, measure_names
 
 VERSION = 2
 MAX_WIDTH = 32
@@ -69,11 +69,13 @@ class Profile:
     closest: int = 2**15 - 1
     terms: tuple[tuple[int, ...], ...] = ()
 
-    def resemblances(self, summaries: NDArray[np.int64]) -> NDArray[np.int64]:
-        """Log odds, in 256ths, that each row's set is of this exercise."""
+    def resemblances(self, summaries: NDArray[np.int64], discount: int = 0) -> NDArray[np.int64]:
+        """Log odds, in 256ths, that each row's set is of this exercise. The cost of its shape is
+        halved ``discount`` times."""
         index, gain, centre = np.array(self.terms, np.int64).reshape(-1, 3).T
         far = np.minimum(np.abs(summaries[:, index] - centre) * gain >> 7, FARTHEST)
-        return np.maximum(self.closest - (far**2).sum(axis=1), -(2**15))
+        costs = far**2 >> discount * (index < len(SHAPE_VALUES))
+        return np.maximum(self.closest - costs.sum(axis=1), -(2**15))
 
     def to_bytes(self, terms: int) -> bytes:
         listed = b"".join(struct.pack("<BBh", *term) for term in self.terms)

@@ -73,7 +73,7 @@ def _threshold(sets: Summaries, mask: int | None) -> int:
         held = sets.person % _FOLDS == fold
         for label, profile in _fit_all(sets, ~held, mask).items():
             own = held & (sets.said == label)
-            scores += (profile.resemblances(sets.rows[own]) + 2 * sets.confidence[own]).tolist()
+            scores += (profile.resemblances(sets.rows[own]) + 4 * sets.confidence[own]).tolist()
     slack = _FEW_PEOPLE_SLACK * max(0, 1 - len(np.unique(sets.person)) / _ENOUGH_PEOPLE)
     return (
         max(int(np.quantile(scores, _MARKED_SHARE) - slack), _NEVER_MARKED)

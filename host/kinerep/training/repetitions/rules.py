@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import convolve1d, uniform_filter1d
 
 from kinerep.model.counter import MAX_FRAMES, MAX_WIDTH, Counter, Kind, Profile, Rule, Settings
 from kinerep.model.events import SET_END
@@ -82,7 +82,7 @@ def fit_rule(examples: Sequence[Example], shift: int, capacity: int, judged: boo
         trials = [_cheapest(trials[:4], lambda trial: trial.cost(trial.likeliest), 2 * margin)]
     trial, rules = trials[0], []
     if not judged and trial.likeliest.needed > 1:
-        rules.append(_cheapest(trial.matching_rules(), trial.cost, margin / 2))
+        rules.append(_matching_rule(trial, margin))
     if not rules or trial.cost(rules[0]) > _WELL_MATCHED * len(examples):
         rules.append(_cutting_rule(trial, margin))
     rule = _cheapest(rules, trial.cost, margin + _WORTH_CUTTING * len(examples))
@@ -96,6 +96,17 @@ def fit_rule(examples: Sequence[Example], shift: int, capacity: int, judged: boo
         rule, gait=_LENIENCES[min(strictest + (judged or strictest > 1), len(_LENIENCES) - 1)]
     )
     return replace(trial.completed(rule), sensor=trial.sensor)
+
+
+def _matching_rule(trial: "Trial", margin: float) -> Rule:
+    """Cycles that start in the middle of a repetition leave half of one at each end of a set, and
+    then the count is a toss. So every start is tried, on each likely axis."""
+    rules = [[replace(rule, rise=rise) for rise in range(16)] for rule in trial.matching_rules()]
+    costs = np.array([[trial.cost(rule) for rule in row] for row in rules])
+    costs = convolve1d(costs, (0.25, 0.5, 0.25), mode="wrap")  # Less open to luck.
+    costs[0, 0] -= margin / 4
+    row, rise = divmod(int(costs.argmin()), 16)
+    return rules[row][rise]
 
 
 def _cutting_rule(trial: "Trial", margin: float) -> Rule:
@@ -181,7 +192,7 @@ class Trial:
         width = _within(self.likeliest.period / 8, 1, MAX_WIDTH)  # Only `completed` reads it.
         rule = replace(self.likeliest, kind=Kind.MATCHED, refinements=0, width=width, rise=0)
         rule = replace(rule, profile=Profile(USUAL_LEAN))
-        axes = dict.fromkeys((_outward(self.examples), *self.axes))
+        axes = dict.fromkeys((_outward(self.examples), self.axes[0], _LIFT))
         return [replace(rule, axis=axis) for axis in axes]
 
     def choices(self, rule: Rule) -> Choices:

@@ -17,18 +17,19 @@ _LAGS_PER_TICK = 2
 _SOONEST = 4
 _LAG_COST = 6
 _STRETCHES = (8, 11, 22, 30)
-_STRETCH_COST = 45
+_STRETCH_COST = 60
 _ORDER = (4, 3, 5, 2, 6, 1, 7, 0, *range(8, _LAGS + len(_STRETCHES)))
-_PLAIN_MATCH = 160
-_LIKE_THE_SET = 100
+_PLAIN_MATCH = 60
+_LIKE_THE_SET = 70
 _NO_MATCH = 20
+_FAR_POSTURE = 160
 _TWOFOLD_8THS = 9
 _LIKE_HALVES = 40
 _MOST_OCTAVES = 384
-_MOST_DOUBT = 768
+_MOST_DOUBT = 1536
 _LEAST_ODDS = -1536
 _RETRACE_UNLIKE = 2
-_TEMPO_SHIFT = 2
+_FOLLOW_SHIFT = 2
 _COSINE = np.rint(16 * np.cos(np.arange(16) * np.pi / 8)).astype(np.int64)
 
 
@@ -65,7 +66,7 @@ class Matcher:
             counter.adapt(period=max((period + 1) // 2, counter.rule.shortest))
             if counter.rule.period < period:
                 return
-        phases = (np.arange(1, 16, 2) - np.arange(1, 17)[:, None]) % 16
+        phases = (np.arange(1, 16, 2) + counter.rule.rise - np.arange(1, 17)[:, None]) % 16
         rest = 1 + int((_COSINE[phases] @ form @ counter.rule.axis).argmin())
         start = counter.searched - 2 * period + ((rest * period + 8) >> 4)
         self._grow_from(start)
@@ -159,8 +160,11 @@ class Matcher:
                 return False
             shape = Shape.take(self.history, at.start, at.length)
             cost = _LAG_COST * abs(trial - _SOONEST) if trial < _LAGS else _STRETCH_COST
-            cost += shape.posture_change(counter.typical) >> 2
-            merits[trial] = shape.correlation(counter.typical) - cost
+            moved = shape.posture_change(counter.typical)
+            if trial == _SOONEST and moved > _FAR_POSTURE:
+                merits[trial] = _NO_MATCH - 1
+                return True
+            merits[trial] = shape.correlation(counter.typical) - cost - (moved >> 2)
             surrounded = 2 * abs(self._best - _SOONEST) + 3 <= len(merits)
             if len(merits) == len(_ORDER) or (merits[self._best] >= _PLAIN_MATCH and surrounded):
                 return True
@@ -210,10 +214,10 @@ class Matcher:
             if at.length != counter.pace:
                 self._tempo = 16 * at.length
             elif not self._unlike:
-                self._tempo += (16 * at.lag - self._tempo) >> _TEMPO_SHIFT
+                self._tempo += (16 * at.lag - self._tempo) >> _FOLLOW_SHIFT
             self._tempo = within(self._tempo, 16 * rule.shortest, 16 * rule.longest)
             counter.pace, self._unlike = (self._tempo + 8) >> 4, 0
-            counter.typical = counter.typical.blended(shape)
+            counter.typical = counter.typical.blended(shape, _FOLLOW_SHIFT)
             counter.amplitude = counter.typical.size
         else:
             self._unlike, likeness = self._unlike + 1, 0

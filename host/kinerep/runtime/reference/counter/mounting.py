@@ -5,12 +5,12 @@ import numpy as np
 from kinerep.model.mirroring import MOUNTINGS, flipped, signs_of
 from kinerep.runtime.reference.counter.state import Shared
 
-_LOWEST_ODDS = -5120
+_LOWEST_ODDS = -2560
 _SET_ODDS = 2048
 _CHANGE_ODDS = 384
 _FIRST_ODDS = 128
-_LEAST_SHARE = 16
 _STILL_16THS = 15
+_FRESH_REST_TICKS = 500
 _SIGNS = np.array([signs_of(flips) for flips in range(MOUNTINGS)], np.int64)
 
 
@@ -23,7 +23,8 @@ class Mountings:
         history = self.counter.history
         along = history.mean(history.now - 4, 8)[:3].clip(-1024, 1023)
         weights = self.gravity[0] + (self.gravity[1] * np.abs(along) >> 10)
-        odds = along * weights * max(256 - self.counter.exercising, _LEAST_SHARE) >> 18
+        stale = self.counter.ticks_since(self.counter.set_end) > _FRESH_REST_TICKS
+        odds = along * weights >> (12 if stale else 10)
         self.odds = -(-self.odds * _STILL_16THS >> 4) if still else self.odds + _SIGNS @ odds
         self._choose()
 

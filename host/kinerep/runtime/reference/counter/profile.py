@@ -9,6 +9,7 @@ from kinerep.runtime.reference.counter.state import Shared
 
 _NAMING_16THS = 6
 _SPARE_VOTES_SHIFT = 6
+_SHAPE_DISCOUNT_SHIFT = 2
 
 
 def add_to_summary(counter: Shared) -> None:
@@ -29,27 +30,27 @@ def summary(counter: Shared, flips: int) -> Integers:
     return np.r_[4 * (counter.typical.form * channel_signs(flips)).ravel(), logs, features]
 
 
-def _resemblance(counter: Shared, label: int, values: Integers) -> int:
-    return int(counter.model.rules[label].profile.resemblances(values[None])[0])
+def _resemblance(counter: Shared, label: int, values: Integers, discount: int = 0) -> int:
+    return int(counter.model.rules[label].profile.resemblances(values[None], discount)[0])
 
 
 def familiarity(counter: Shared, confidence: int) -> int:
     settings = counter.model.settings
-    return counter.resemblance + 2 * confidence - settings.familiar if settings else 0
+    return counter.resemblance + 4 * confidence - settings.familiar if settings else 0
 
 
-def resemblances(counter: Shared, flips: int) -> dict[int, int]:
+def resemblances(counter: Shared, flips: int, discount: int = _SHAPE_DISCOUNT_SHIFT) -> dict[int, int]:
     """To each exercise that the set may be."""
     values = summary(counter, flips)
     return {
-        label: _resemblance(counter, label, values)
+        label: _resemblance(counter, label, values, discount)
         for label, rule in enumerate(counter.model.rules)
         if rule.counted and (counter.prescribed is None or label == counter.label)
     }
 
 
 def name_set(counter: Shared, trusted: bool) -> None:
-    found = resemblances(counter, counter.mounting)
+    found = resemblances(counter, counter.mounting, 0)
     votes = log(counter.total + 1 + (counter.total[counter.label] >> _SPARE_VOTES_SHIFT))
     merits = (
         {k: votes[k] + (v * _NAMING_16THS >> 4) for k, v in found.items()} if trusted else found

@@ -48,11 +48,11 @@ class Shape:
     def likeness(self, other: "Shape") -> int:
         return self.correlation(other) - self.posture_change(other)
 
-    def blended(self, other: "Shape") -> "Shape":
+    def blended(self, other: "Shape", shift: int = 1) -> "Shape":
         return Shape(
-            (self.posture + other.posture) >> 1,
-            (self.size + other.size) >> 1,
-            (self.form + other.form) >> 1,
+            self.posture + ((other.posture - self.posture + (shift & 2)) >> shift),
+            self.size + ((other.size - self.size + (shift & 2)) >> shift),
+            self.form + ((other.form - self.form + (shift & 2)) >> shift),
         )
 
 
