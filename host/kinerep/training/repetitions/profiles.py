@@ -28,7 +28,7 @@ _LEAST_SPREAD = 6
 _USUAL_WEIGHT = 0.08  # Log odds for one squared spread, which the weights are drawn towards.
 _PULL = 0.03
 # Beside the sets of other exercises, how much its own sets count when flipped, and strangers.
-_FLIP_SHARE, _STRANGER_SHARE = 0.3, 0.15
+_FLIP_SHARE, _STRANGER_SHARE = 0.15, 0.5
 _MARKED_SHARE = 0.053  # Of known sets, on people left out, before the profiles help to name them.
 _FOLDS = 3
 # One person's sets cannot show how much sets vary. Theirs are familiar unless the odds, in 256ths,
