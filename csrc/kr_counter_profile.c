@@ -73,7 +73,9 @@ int32_t kr_familiarity(const kr_tracker *tracker, int32_t confidence)
     return kr_counter_of(tracker)->resemblance + 4 * confidence - (int16_t)kr_read16(settings->familiar);
 }
 
-/* The best resemblance to any exercise that the set may be, with its votes if they are `trusted`. */
+/* The best resemblance to any exercise, with its votes if they are `trusted`. If it is `naming`
+ * the set, a prescribed exercise is the only one. If it is comparing mountings, the result is at
+ * least 0, since an unknown movement says nothing of them. */
 static int32_t closest(kr_tracker *tracker, unsigned flips, bool naming, bool trusted)
 {
     kr_counter *counter = kr_counter_of(tracker);
@@ -82,11 +84,12 @@ static int32_t closest(kr_tracker *tracker, unsigned flips, bool naming, bool tr
     const uint32_t spare = 1u + (votes[counter->label].total >> SPARE_VOTES_SHIFT);
     const unsigned own = counter->label;
     const int32_t weight = trusted ? NAMING_16THS : 16;
-    int32_t best = (int32_t)INT16_MIN - 1;
+    int32_t best = naming ? (int32_t)INT16_MIN - 1 : 0;
     /* The set's own label goes first and wins a tie. Most others then lose within a few terms. */
     for (unsigned turn = 0; turn < model->labels; turn++) {
         const unsigned label = !turn ? own : turn - (turn <= own);
-        if (kr_rules(model)[label].kind < KR_RULE_CUT || (tracker->prescribed != KR_NONE && turn))
+        if (kr_rules(model)[label].kind < KR_RULE_CUT ||
+            (naming && turn && tracker->prescribed != KR_NONE))
             continue;
         const int32_t lead = trusted ? kr_log(votes[label].total + spare) : 0;
         const int32_t resemblance = resemblance_to(

@@ -100,13 +100,16 @@ def resample(
     samples, rate = np.ascontiguousarray(samples_mg, np.int16), millihertz(rate_hz)
     if rate == TICK_HZ * 1000 and not filtered:
         return samples
-    count, channels = samples.shape
+    count, wanted = samples.shape
+    channels = -(-wanted // 3) * 3  # The C works on whole sensors.
+    if channels > wanted:
+        samples = np.ascontiguousarray(np.pad(samples, ((0, 0), (0, channels - wanted))))
     state = np.zeros((channels, 5), np.int32)
     ticks = np.empty((count * TICK_HZ * 1000 // rate + 2, channels), np.int16)
     given = interpreter().host_resample(
         rate, filtered, _at(state), channels, _at(samples), count, _at(ticks)
     )
-    return ticks[:given]
+    return ticks[:given, :wanted]
 
 
 def features(ticks_mg: NDArray[np.int16], windows: Windows) -> NDArray[np.int16]:

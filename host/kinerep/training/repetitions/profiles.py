@@ -29,7 +29,7 @@ _USUAL_WEIGHT = 0.08  # Log odds for one squared spread, which the weights are d
 _PULL = 0.03
 # Beside the sets of other exercises, how much its own sets count when flipped, and strangers.
 _FLIP_SHARE, _STRANGER_SHARE = 0.15, 0.5
-_MARKED_SHARE = 0.053  # Of known sets, on people left out, before the profiles help to name them.
+_MARKED_SHARE = 0.05  # Of known sets, on people left out, before the profiles help to name them.
 _FOLDS = 3
 # One person's sets cannot show how much sets vary. Theirs are familiar unless the odds, in 256ths,
 # are clearly for some other movement.

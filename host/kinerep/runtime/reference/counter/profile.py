@@ -39,18 +39,24 @@ def familiarity(counter: Shared, confidence: int) -> int:
     return counter.resemblance + 4 * confidence - settings.familiar if settings else 0
 
 
-def resemblances(counter: Shared, flips: int, discount: int = _SHAPE_DISCOUNT_SHIFT) -> dict[int, int]:
-    """To each exercise that the set may be."""
+def _resemblances(counter: Shared, flips: int, discount: int = 0) -> dict[int, int]:
     values = summary(counter, flips)
     return {
         label: _resemblance(counter, label, values, discount)
         for label, rule in enumerate(counter.model.rules)
-        if rule.counted and (counter.prescribed is None or label == counter.label)
+        if rule.counted
     }
 
 
+def closest(counter: Shared, flips: int) -> int:
+    """How well the set suits a mounting."""
+    return max(0, *_resemblances(counter, flips, _SHAPE_DISCOUNT_SHIFT).values())
+
+
 def name_set(counter: Shared, trusted: bool) -> None:
-    found = resemblances(counter, counter.mounting, 0)
+    found = _resemblances(counter, counter.mounting)
+    if counter.prescribed is not None:
+        found = {counter.label: found[counter.label]}
     votes = log(counter.total + 1 + (counter.total[counter.label] >> _SPARE_VOTES_SHIFT))
     merits = (
         {k: votes[k] + (v * _NAMING_16THS >> 4) for k, v in found.items()} if trusted else found

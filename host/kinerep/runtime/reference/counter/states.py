@@ -200,9 +200,7 @@ class Tracker:
             return True
         if self._mountings:
             if len(self._closest) < MOUNTINGS:
-                self._closest.append(
-                    max(profile.resemblances(counter, len(self._closest)).values())
-                )
+                self._closest.append(profile.closest(counter, len(self._closest)))
                 return False
             self._mountings.weigh_set(self._closest)
             self._closest = []
