@@ -13,10 +13,10 @@
 
 /* After the lags, the next cycle is tried as following at once, but this many 16ths as long. */
 static const uint8_t stretches[KR_STRETCHES] = {8, 11, 22, 30};
-#define STRETCH_COST 60 /* 256ths of likeness. */
+#define STRETCH_COST 45 /* 256ths of likeness. */
 
 /* In 256ths of likeness. */
-#define PLAIN_MATCH 60  /* No other lag is tried once both neighbours of one this good are worse. */
+#define PLAIN_MATCH 130 /* No other lag is tried once both neighbours of one this good are worse. */
 #define LIKE_THE_SET 70 /* It becomes part of the set's shape and pace. */
 #define NO_MATCH 20     /* It is a pause or some other movement, and is never counted. */
 #define FAR_POSTURE 160 /* If the limb has moved so far when a cycle is due, none is sought. */
@@ -302,7 +302,10 @@ static void matching(kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
     const int32_t soonest = counter->as.matcher.last + counter->pace / 2;
-    if (soonest > counter->set_end + counter->rest || (counter->finishing && soonest >= counter->frames)) {
+    /* Matches that are doubtful but like the set, as after a change of tempo, are no pause. */
+    const bool paused = soonest > counter->set_end + counter->rest &&
+                        (counter->as.matcher.unlike || counter->queued == KR_QUEUE);
+    if (paused || (counter->finishing && soonest >= counter->frames)) {
         counter->state = KR_CLOSING;
     } else if (seek(counter)) {
         take_match(tracker);

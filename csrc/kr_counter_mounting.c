@@ -5,6 +5,7 @@
  */
 #include "kr_counter_state.h"
 #include "kr_features.h"
+#include "kr_sleep.h"
 
 /* The odds against a mounting stop here, so that two or three rests and sets that disagree show
  * that the sensor has been put on again. */
@@ -12,7 +13,7 @@
 #define SET_ODDS 2048  /* The most that one set says against a mounting. */
 #define CHANGE_ODDS 384 /* By which another must lead before it is taken. */
 #define FIRST_ODDS 128  /* Against any but the expected one; twice that again if z differs. */
-#define STILL_16THS 15  /* Of the odds that a still window keeps: the sensor may be lying on a table. */
+#define ASLEEP_16THS 15 /* Of the odds that a hop asleep keeps: the sensor may lie on a table. */
 
 /* After this much of a rest, readings count a quarter. A long one is often spent in one odd
  * posture, such as holding a phone, and then says little more than a short one. */
@@ -59,7 +60,7 @@ static void weigh_window(kr_tracker *tracker)
 static void fade(kr_counter *counter)
 {
     for (unsigned mounting = 0; mounting < KR_MOUNTINGS; mounting++)
-        counter->mountings[mounting] = (int16_t)-(-(int32_t)counter->mountings[mounting] * STILL_16THS >> 4);
+        counter->mountings[mounting] = (int16_t)-(-(int32_t)counter->mountings[mounting] * ASLEEP_16THS >> 4);
 }
 
 static void weigh_set(kr_counter *counter)
@@ -96,7 +97,7 @@ void kr_counter_mount(kr_tracker *tracker, int16_t *features, unsigned axes)
     kr_counter *counter = kr_counter_of(tracker);
     if (features) {
         flip(tracker->model, features, axes);
-    } else if (tracker->still && counter->state != KR_CLOSING) {
+    } else if (tracker->quiet == KR_ASLEEP) {
         fade(counter);
     } else if (!tracker->mounting_known) {
         if (counter->state == KR_CLOSING)

@@ -79,7 +79,6 @@ KR_INLINE bool kr_sleep_take(kr_tracker *tracker, const kr_model *model, const i
             continue;
         tracker->window_end = tracker->ticks;
         tracker->waiting |= KR_WINDOW_WAITS;
-        tracker->still = true;
         if (model->counter_calls.window)
             model->counter_calls.window(tracker);
     }

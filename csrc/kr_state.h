@@ -74,7 +74,6 @@ struct kr_tracker {
     uint8_t mounting;
     uint8_t described_as; /* The mounting that `features` are turned for. */
     bool mounting_known;  /* The firmware has set it. */
-    bool still;           /* The newest window is like the one before. */
     uint8_t quiet;        /* Windows in a row towards sleep, or KR_ASLEEP. */
     const kr_model *model;
     void (*push)(kr_tracker *tracker, const int16_t *sample_mg); /* Tick, resampler or sleep. */

@@ -133,7 +133,6 @@ KR_INLINE void kr_stream_label(kr_tracker *tracker, const kr_model *model, bool 
         const unsigned axes = fresh ? tracker->mounting : tracker->mounting ^ tracker->described_as;
         model->counter_calls.mount(tracker, tracker->features, axes);
         tracker->described_as = tracker->mounting;
-        tracker->still = !fresh;
         fresh = fresh || axes;
     }
     if (fresh) {

@@ -66,8 +66,8 @@ def trace(
 
 def _describe(
     model: Model, ticks: NDArray[np.int16]
-) -> tuple[Integers, NDArray[np.bool_], Callable[[int], tuple[Integers, Integers, Integers]]]:
-    """Each window's levels and stillness, and for any mounting its features, scores and chances."""
+) -> tuple[Integers, Callable[[int], tuple[Integers, Integers, Integers]]]:
+    """Each window's levels, and for any mounting its features, scores and chances."""
     recognizer, windows = model.recognizer, model.recognizer.windows
     described = [
         describe(ticks[:, 3 * sensor : 3 * sensor + 3], windows, mask, recognizer.mirror)
@@ -81,13 +81,13 @@ def _describe(
         scores = recognizer.classifier.scores(rows)
         return rows, scores, probabilities(scores, recognizer.classifier.votes)
 
-    return levels.astype(np.int64), described[0][2], worn
+    return levels.astype(np.int64), worn
 
 
 def _windows(model: Model, stream: Sleeper, tracker: Tracker | None) -> list[Record]:
     """Each is turned for the mounting that the tracker has found by then, and given to it."""
     recognizer, windows = model.recognizer, model.recognizer.windows
-    levels, still, worn = _describe(model, stream.ticks)
+    levels, worn = _describe(model, stream.ticks)
     records: list[Record] = []
 
     def record(end: int) -> None:
@@ -109,13 +109,13 @@ def _windows(model: Model, stream: Sleeper, tracker: Tracker | None) -> list[Rec
         record(now)
         if tracker:
             tracker.counter.features = row
-            tracker.take_window(chances, label, bool(still[index]))
+            tracker.take_window(chances, label)
         if stream.falls_asleep(end, busy=label != before or bool(tracker and tracker.is_busy())):
             for hop in range(1, 1 + stream.sleep(end)):
                 record(now + hop * windows.hop_ticks)
                 if tracker:
                     tracker.sleep_a_hop()
-            levels, still, worn = _describe(model, stream.ticks)
+            levels, worn = _describe(model, stream.ticks)
             if tracker:
                 tracker.history.read(stream.ticks)
         index += 1

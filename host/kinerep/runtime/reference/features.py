@@ -16,8 +16,8 @@ _WINDOWS_AT_ONCE = 2048
 
 def describe(
     ticks_mg: NDArray[np.int16], windows: Windows, mask: int, mirror: str | None
-) -> tuple[Integers, Integers, NDArray[np.bool_]]:
-    """For each window: the levels that it ends on, its features, and whether those just stand."""
+) -> tuple[Integers, Integers]:
+    """For each window: the levels that it ends on, and its features."""
     axes = ticks_mg.astype(np.int64) // 4
     levels = np.column_stack([axes, np.minimum((axes**2).sum(axis=1) // 512, 2047)])
     hops = levels[: len(levels) // windows.hop_ticks * windows.hop_ticks]
@@ -35,7 +35,7 @@ def describe(
             rows = to_one_side(rows, values["mean"][:, AXES.index(mirror)], mask, mirror)
         blocks.append(rows)
     latest = np.cumsum(kept)[windows.hops - 1 :] - windows.hops
-    return spans[latest, :3, -1], np.vstack(blocks)[latest], ~kept[windows.hops - 1 :]
+    return spans[latest, :3, -1], np.vstack(blocks)[latest]
 
 
 def _kept_hops(hops: Integers, window_hops: int) -> NDArray[np.bool_]:

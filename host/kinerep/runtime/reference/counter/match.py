@@ -17,9 +17,9 @@ _LAGS_PER_TICK = 2
 _SOONEST = 4
 _LAG_COST = 6
 _STRETCHES = (8, 11, 22, 30)
-_STRETCH_COST = 60
+_STRETCH_COST = 45
 _ORDER = (4, 3, 5, 2, 6, 1, 7, 0, *range(8, _LAGS + len(_STRETCHES)))
-_PLAIN_MATCH = 60
+_PLAIN_MATCH = 130
 _LIKE_THE_SET = 70
 _NO_MATCH = 20
 _FAR_POSTURE = 160
@@ -105,9 +105,10 @@ class Matcher:
 
     def _matching(self) -> None:
         counter, soonest = self.counter, self._last + self.counter.pace // 2
-        if soonest > counter.set_end + counter.rest or (
-            counter.finishing and soonest >= self.history.now
-        ):
+        paused = soonest > counter.set_end + counter.rest and (
+            self._unlike or len(counter.queue) == QUEUE
+        )
+        if paused or (counter.finishing and soonest >= self.history.now):
             counter.state = State.CLOSING
         elif self._seek():
             self._take_match()

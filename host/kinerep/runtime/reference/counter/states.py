@@ -78,9 +78,9 @@ class Tracker:
     def sleep_a_hop(self) -> None:
         self._slept += self._hop_ticks
         if self._mountings and self.counter.state == State.IDLE:
-            self._mountings.weigh_window(still=True)
+            self._mountings.fade()
 
-    def take_window(self, probabilities: Integers, label: int, still: bool = False) -> None:
+    def take_window(self, probabilities: Integers, label: int) -> None:
         counter = self.counter
         evidence.weigh(counter, probabilities, self._hop_ticks)
         counter.workout -= self._hop_ticks
@@ -91,7 +91,7 @@ class Tracker:
         )
         if counter.state < State.CUTTING:
             if self._mountings:
-                self._mountings.weigh_window(still)
+                self._mountings.weigh_window()
             self._consider_searching()
         elif self.history.now - counter.set_start > _LONGEST_SET or counter.prescribed not in (
             None,
