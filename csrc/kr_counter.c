@@ -48,8 +48,8 @@
 #define SURE_SET 200
 #define WORKOUT_TICKS 6000 /* 5 minutes. */
 
-/* A set is ended after 2^24 frames, and frames are numbered anew between sets after 2^30, so that
- * no difference of times overflows. */
+/* A set is ended after 2^24 frames, and frames are numbered anew after 2^30, if possible when no
+ * set is beginning, so that no difference of times overflows. */
 #define LONGEST_SET ((int32_t)1 << 24)
 #define RENUMBER ((int32_t)1 << 30)
 
@@ -266,7 +266,7 @@ void kr_counter_window(kr_tracker *tracker)
         if (counter->frames - counter->set_start > LONGEST_SET ||
             (tracker->prescribed != KR_NONE && tracker->prescribed != counter->label))
             counter->state = KR_CLOSING;
-    } else if (counter->frames > RENUMBER) {
+    } else if (counter->frames > RENUMBER + (counter->clear_evidence ? LONGEST_SET : 0)) {
         counter->state = KR_IDLE;
         counter->frames = counter->seen_since = counter->set_end = counter->capacity;
         counter->searched = 0;

@@ -13,6 +13,7 @@
 #define SET_ODDS 2048  /* The most that one set says against a mounting. */
 #define CHANGE_ODDS 384 /* By which another must lead before it is taken. */
 #define FIRST_ODDS 128  /* Against any but the expected one; twice that again if z differs. */
+#define LEAST_SHARE 128 /* Of 256. Wrongly mounted, rest can pass for exercise, and must count. */
 #define ASLEEP_16THS 15 /* Of the odds that a hop asleep keeps: the sensor may lie on a table. */
 
 /* After this much of a rest, readings count a quarter. A long one is often spent in one odd
@@ -39,14 +40,18 @@ static void weigh_window(kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
     const int8_t *gravity = kr_settings_of(tracker->model)->gravity;
-    const int shift = kr_ticks_since(counter, counter->set_end) > FRESH_REST_TICKS ? 12 : 10;
+    int32_t share = kr_most(256 - counter->exercising, LEAST_SHARE);
+    if (counter->rested < FRESH_REST_TICKS)
+        counter->rested = (uint16_t)(counter->rested + tracker->model->hop_ticks);
+    else
+        share >>= 2;
     int16_t reading[KR_CHANNELS];
     int32_t odds[3];
     kr_history_mean(counter, counter->frames - 4, 8, reading);
     for (unsigned axis = 0; axis < 3; axis++) {
         const int32_t along = kr_limit(reading[axis], 10);
         const int32_t weight = gravity[axis] + (gravity[3 + axis] * kr_abs(along) >> 10);
-        odds[axis] = along * weight >> shift;
+        odds[axis] = along * weight * share >> 18;
     }
     for (unsigned mounting = 0; mounting < KR_MOUNTINGS; mounting++) {
         int32_t sum = counter->mountings[mounting];
@@ -59,6 +64,7 @@ static void weigh_window(kr_tracker *tracker)
 /* The best keeps its odds of 0 and no other falls, so there is nothing to choose anew. */
 static void fade(kr_counter *counter)
 {
+    counter->rested = 0;
     for (unsigned mounting = 0; mounting < KR_MOUNTINGS; mounting++)
         counter->mountings[mounting] = (int16_t)-(-(int32_t)counter->mountings[mounting] * ASLEEP_16THS >> 4);
 }
@@ -66,6 +72,7 @@ static void fade(kr_counter *counter)
 static void weigh_set(kr_counter *counter)
 {
     int32_t best = INT16_MIN;
+    counter->rested = 0;
     for (unsigned mounting = 0; mounting < KR_MOUNTINGS; mounting++)
         best = kr_most(best, counter->as.closest[mounting]);
     for (unsigned mounting = 0; mounting < KR_MOUNTINGS; mounting++)

@@ -145,6 +145,7 @@ typedef struct {
     uint16_t count;
     uint16_t pace;          /* The running mean length of a repetition. */
     uint16_t rest;          /* The longest pause within a set; 0 in version 1. */
+    uint16_t rested;        /* Ticks weighed for the mounting since a set or a sleep. */
     int16_t exercising;     /* The newest window's probability of a counted exercise, in 256ths, */
     int16_t clear_evidence; /* and two running sums of it; see kr_counter_evidence.c. */
     int16_t faint_evidence;

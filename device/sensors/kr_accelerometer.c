@@ -1,9 +1,19 @@
 #include "kr_chip.h"
 
-/* The LSM303AGR also passes for a LIS2DH12, so it is tried first. */
-static const kr_chip *const chips[] = {&kr_lsm303agr, &kr_lis2dh12, &kr_lis2dw12,
-                                       &kr_mma8653,   &kr_mpu6050,  &kr_mpu6050_clone,
-                                       &kr_lsm6ds3,   &kr_lsm6dso,  &kr_adxl345};
+/* Define KR_CHIPS to link fewer drivers. An AVR keeps their tables in RAM, so one with 2 KB or less
+ * gets those of the commonest modules. The LSM303AGR also passes for a LIS2DH12, so it is first. */
+#if !defined(KR_CHIPS) && defined(__AVR__)
+#include <avr/io.h>
+#if RAMEND < 0x1000
+#define KR_CHIPS &kr_mpu6050, &kr_mpu6050_clone, &kr_adxl345
+#endif
+#endif
+#ifndef KR_CHIPS
+#define KR_CHIPS                                                                                   \
+    &kr_lsm303agr, &kr_lis2dh12, &kr_lis2dw12, &kr_mma8653, &kr_mpu6050, &kr_mpu6050_clone,        \
+        &kr_lsm6ds3, &kr_lsm6dso, &kr_adxl345
+#endif
+static const kr_chip *const chips[] = {KR_CHIPS};
 
 int kr_chip_get(const kr_accelerometer *sensor, uint8_t address, uint8_t location)
 {

@@ -30,7 +30,7 @@ SET_DETAILS = ("period", "amplitude")
 REPETITION_DETAILS = (*SET_DETAILS, "likeness", "margin")
 SUMMARY_DETAILS = (*SET_DETAILS, "resemblance")
 
-_FIXED_STATE_BYTES = 364  # sizeof(kr_counter)
+_FIXED_STATE_BYTES = 368  # sizeof(kr_counter)
 _SUMS_BYTES = 16
 _SINCE_VERSION_2 = ("settings", "profile", "baseline_bias", "baseline_weights")
 

@@ -32,6 +32,7 @@ _AGREEING = 0.9  # The share of recordings whose rest must lean one way on an ax
 _TELLING_G = 0.3  # and how far it must lean on at least one axis.
 _PULL = 0.003
 _ODDS_A_SECOND = 0.06  # Of the log odds that one reading gives, since readings repeat each other.
+_MOST_ODDS_A_SECOND = 0.25  # At 1 g. However alike the rests in training, a wearer will differ.
 _MOST_WRONG, _MOST_WRONG_IN_A_CLASS = 0.08, 0.3  # Shares of the sets.
 _MIRROR_IMAGE = 0.3  # Of the distance between two classes, that is left when one is turned.
 
@@ -57,10 +58,9 @@ def study_mounting(dataset: Dataset, examples: Examples, hop_s: float) -> Mounti
     leans = means[:, examples.labels.index(OTHER), :3] / _LEVELS_IN_G
     leans = leans[~np.isnan(leans[:, 0])]
     telling = np.mean(leans * leans.mean(axis=0) > 0, axis=0) >= _AGREEING
-    odds = (
-        _ODDS_A_SECOND * hop_s * telling * np.transpose([_odds_of(axis) for axis in rest.T])
-    ).ravel()
-    gravity = tuple(np.rint(256 * odds).clip(-127, 127).astype(int).tolist())
+    odds = _ODDS_A_SECOND * telling * np.transpose([_odds_of(axis) for axis in rest.T])
+    odds *= _MOST_ODDS_A_SECOND / np.maximum(np.abs(odds).sum(axis=0), _MOST_ODDS_A_SECOND)
+    gravity = tuple(np.rint(256 * hop_s * odds.ravel()).clip(-127, 127).astype(int).tolist())
     doubt = None
     if not (telling & (np.abs(leans.mean(axis=0)) >= _TELLING_G)).any():
         doubt = "the sensor hangs no one way between sets"

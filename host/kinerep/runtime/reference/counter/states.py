@@ -91,7 +91,7 @@ class Tracker:
         )
         if counter.state < State.CUTTING:
             if self._mountings:
-                self._mountings.weigh_window()
+                self._mountings.weigh_window(self._hop_ticks)
             self._consider_searching()
         elif self.history.now - counter.set_start > _LONGEST_SET or counter.prescribed not in (
             None,
