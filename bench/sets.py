@@ -40,6 +40,14 @@ def sampled_at(rate: float) -> Change:
     return change
 
 
+def turned_midway(entry: kinerep.Entry) -> kinerep.Recording:
+    """Turned round 5 s after the middle set, without being laid down."""
+    sets, recording = labelled_sets(entry), entry.recording
+    samples = recording.acceleration.copy()
+    samples[round((sets[(len(sets) - 1) // 2].end + 5) * recording.rate_hz) :, :, :2] *= -1
+    return with_samples(recording, samples, recording.rate_hz)
+
+
 CONDITIONS: dict[str, Change] = {
     "as recorded": lambda r: r,
     "other wrist, x,-y,z": worn(1, -1, 1),
@@ -96,8 +104,10 @@ def print_sets(workouts: Workouts, subjects: tuple[str, ...]) -> None:
 
 def print_conditions(trials: list[Trial], recorded: Workouts, subjects: tuple[str, ...]) -> None:
     groups, rows = groups_of(subjects), []
-    for title, change in CONDITIONS.items():
-        changed, right, same = run_all(trials, change), [], []
+    runs = {title: run_all(trials, change) for title, change in CONDITIONS.items()}
+    runs["turned round midway"] = [(e, kinerep.run(model, turned_midway(e))) for model, e in trials]
+    for title, changed in runs.items():
+        right, same = [], []
         for people in groups.values():
             before, after = (answers(among(each, people)) for each in (recorded, changed))
             right.append(score_workouts(among(changed, people))["sets"]["right"])

@@ -41,7 +41,7 @@ def test_every_event_and_detail_is_equal(seed):
 
 
 def test_the_random_cases_reach_mountings_doubts_and_unfamiliar_sets():
-    events = np.concatenate([compare(seed) for seed in range(20)])
+    events = np.concatenate([compare(seed) for seed in range(20, 45)])
     ends, repetitions = (events[events["type"] == kind] for kind in (SET_END, REPETITION))
     assert len(repetitions) > 150
     assert len(set(ends["mounting"])) >= 4

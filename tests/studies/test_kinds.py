@@ -13,7 +13,7 @@ from kinerep.studies.classifiers import CLASSIFIERS
 from kinerep.studies.kinds import KINDS
 from support.clinic import clinic, save_dataset
 
-QUICK = {"jobs": 1, "cnn": False, "window": 2, "max_windows": 300, "folds": 2}
+QUICK = {"jobs": 1, "cnn": False, "window": 2, "max_windows": 300, "folds": 2, "seed": 1}
 
 
 @pytest.fixture(scope="module")

@@ -55,7 +55,7 @@ def test_three_samples_to_a_timestamp_change_no_set_or_count(model, workout, tmp
 
 def test_no_window_crosses_a_gap(model, workout, tmp_path):
     rows = sampled(workout, 50)
-    gap_s = workout.spans[0].end + 7
+    gap_s = workout.spans[0].end + 3
     rows[rows[:, 0] > gap_s, 0] += 100
     result = run(model, rows, tmp_path)
     assert [(found.exercise, found.count) for found in result.sets] == SETS

@@ -13,6 +13,7 @@ from support import workouts as synthetic
 from support.workouts import MOVES, STANDING, Move, perform, walk, workouts
 
 SETS = [("curl", 8), ("raise", 8), ("squat", 9)]
+SIGNED = ("mean", "deviation")  # Left to choose, `train` may take none that a turn changes.
 WAYS = {"x,-y,z": (1, -1, 1), "-x,y,z": (-1, 1, 1), "-x,-y,z": (-1, -1, 1), "x,-y,-z": (1, -1, -1)}
 
 
@@ -236,7 +237,7 @@ def test_evaluate_reports_other_mountings_and_unknown_exercises(monkeypatch):
     dataset = kinerep.Dataset((fidgeting(perform([*SETS, ("swing", 8)], seed=9, subject="zoe")),))
     scores, fixed = (
         kinerep.evaluate(model, dataset)["workouts"]
-        for model in (trained(), train(people(), mounting="fixed", mirror="none"))
+        for model in (trained(), train(people(), mounting="fixed", mirror="none", features=SIGNED))
     )
     assert scores["mountings"] == dict.fromkeys(WAYS, 0.75)
     assert min(fixed["mountings"].values()) < fixed["sets"]["right"] == 0.75

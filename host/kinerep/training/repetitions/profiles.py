@@ -14,7 +14,7 @@ from scipy.special import expit
 
 from kinerep.data.datasets.dataset import Dataset
 from kinerep.model.counter import FARTHEST, Profile
-from kinerep.model.measures import flipped_summaries
+from kinerep.model.measures import SHAPE_VALUES, flipped_summaries
 from kinerep.model.mirroring import MOUNTINGS
 from kinerep.model.model import Model
 from kinerep.training.repetitions.summaries import Integers, Summaries, summarise
@@ -91,6 +91,9 @@ def _fit_all(sets: Summaries, taught: NDArray[np.bool_], mask: int | None) -> di
         others = [(rows[labels != label], 1.0), (sets.strangers, _STRANGER_SHARE)]
         if mask is not None:
             turned = [flipped_summaries(own, mask, flips) for flips in range(1, MOUNTINGS)]
+            # Cycles are cut to suit the mounting that is assumed, so their shape may not betray it.
+            shape = len(SHAPE_VALUES)
+            turned += [np.hstack([own[:, :shape], each[:, shape:]]) for each in turned]
             others.append((np.vstack(turned), _FLIP_SHARE))
         profiles[label] = _fit_one(own, others)
     return profiles
