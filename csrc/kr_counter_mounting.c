@@ -13,7 +13,7 @@
 #define SET_ODDS 2048  /* The most that one set says against a mounting. */
 #define CHANGE_ODDS 384 /* By which another must lead before it is taken. */
 #define FIRST_ODDS 128  /* Against any but the expected one; twice that again if z differs. */
-#define LEAST_SHARE 128 /* Of 256. Wrongly mounted, rest can pass for exercise, and must count. */
+#define LEAST_SHARE 64  /* Of 256. Wrongly mounted, rest can pass for exercise, and must count. */
 #define ASLEEP_16THS 15 /* Of the odds that a hop asleep keeps: the sensor may lie on a table. */
 
 /* After this much of a rest, readings count a quarter. A long one is often spent in one odd

@@ -101,6 +101,8 @@ def test_one_kind_from_the_command_line_gives_the_rows_that_all_gave(document, f
         "300",
         "--folds",
         "2",
+        "--seed",
+        "1",
         "-o",
         str(tmp_path),
     ]

@@ -32,8 +32,8 @@ _FLIP_SHARE, _STRANGER_SHARE = 0.15, 0.5
 _MARKED_SHARE = 0.05  # Of known sets, on people left out, before the profiles help to name them.
 _FOLDS = 3
 # One person's sets cannot show how much sets vary. Theirs are familiar unless the odds, in 256ths,
-# are clearly for some other movement.
-_FOR_ONE_PERSON = -384
+# are clearly for some other movement. Full confidence is worth 1,020 of them.
+_FOR_ONE_PERSON = 128
 _ENOUGH_PEOPLE, _FEW_PEOPLE_SLACK = 10, 1024  # A few show only some of how people differ.
 _NEVER_MARKED = -(2**15)
 
