@@ -18,7 +18,7 @@ from kinerep.cli.targets import board_option, cc_option, counting_emulator_optio
     default=20,
     show_default=True,
     metavar="HZ",
-    help="The rate at which the device samples. Any but 20 adds the resampler.",
+    help="The rate at which the device samples.",
 )
 @click.option("--functions", is_flag=True, help="Also list what each function costs.")
 @reading_options
