@@ -84,7 +84,8 @@ kr_error kr_prescribe(kr_tracker *tracker, uint8_t label);
 kr_error kr_set_mounting(kr_tracker *tracker, uint8_t mounting);
 
 /* Takes the next five repetitions as the wearer's own correct ones, and judges later repetitions of
- * that exercise against them. It fails for a model that does not judge, or is of table version 1. */
+ * that exercise against them. It fails for a model that does not judge, or is of table version
+ * 1. */
 kr_error kr_begin_baseline(kr_tracker *tracker);
 
 /* Returns the length of what the tracker has learned of its wearer, and writes that if it fits in

@@ -31,7 +31,8 @@ void kr_trees_classify(const kr_model *model, const int16_t *features, int32_t *
 #define KR_IN_FLASH __attribute__((progmem))
 #define KR_FROM_FLASH(classify) classify##_from_flash
 void kr_linear_classify_from_flash(const kr_model *model, const int16_t *features, int32_t *scores);
-void kr_network_classify_from_flash(const kr_model *model, const int16_t *features, int32_t *scores);
+void kr_network_classify_from_flash(const kr_model *model, const int16_t *features,
+                                    int32_t *scores);
 #else
 #define KR_IN_FLASH
 #define KR_FROM_FLASH(classify) classify

@@ -91,7 +91,8 @@ static void consider_searching(kr_tracker *tracker)
     counter->label = label;
     kr_copy(&counter->rule, kr_rules(tracker->model) + label, sizeof(kr_rule));
     for (unsigned axis = 0; axis < 3; axis++)
-        counter->rule.axis[axis] = (int8_t)kr_flipped(counter->rule.axis[axis], tracker->mounting, axis);
+        counter->rule.axis[axis] =
+            (int8_t)kr_flipped(counter->rule.axis[axis], tracker->mounting, axis);
     kr_read_sensor(counter, counter->rule.sensor);
     counter->searched = counter->frames;
     counter->as.timer.lag = counter->rule.shortest;
@@ -101,7 +102,8 @@ static void consider_searching(kr_tracker *tracker)
 }
 
 /* TIMING: holds the newest movement against itself a few more lags earlier. After the last, it
- * adapts the rule to the best. Where nothing repeats it gives up, unless the windows are certain. */
+ * adapts the rule to the best. Where nothing repeats it gives up, unless the windows are
+ * certain. */
 static KR_NOINLINE void timing(kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
@@ -146,7 +148,8 @@ static KR_NOINLINE void report(kr_tracker *tracker)
     kr_counter *counter = kr_counter_of(tracker);
     kr_event *event = &counter->event;
     int32_t start = counter->set_start, end = counter->frames;
-    const uint32_t first_tick = tracker->ticks - counter->filled - ((uint32_t)end << counter->shift);
+    const uint32_t first_tick =
+        tracker->ticks - counter->filled - ((uint32_t)end << counter->shift);
     event->technique = KR_NONE;
     event->technique_confidence = UINT8_MAX;
     event->range_deg = 0;
@@ -175,7 +178,8 @@ static KR_NOINLINE void report(kr_tracker *tracker)
     } else {
         return;
     }
-    if (event->type == KR_EVENT_SET_START || counter->count) /* Frames stand still while a hold sleeps. */
+    /* A hold keeps the start that it was given, since frames stand still while it sleeps. */
+    if (event->type == KR_EVENT_SET_START || counter->count)
         event->start = first_tick + ((uint32_t)start << counter->shift);
     event->end = first_tick + ((uint32_t)end << counter->shift);
     event->count = counter->count;
@@ -183,7 +187,8 @@ static KR_NOINLINE void report(kr_tracker *tracker)
     event->confidence = counter->confidence;
     event->familiar = kr_familiarity(tracker, counter->confidence) >= 0;
     event->mounting = tracker->mounting;
-    if (counter->state == KR_IDLE && event->familiar && event->confidence >= SURE_SET && event->count)
+    if (counter->state == KR_IDLE && event->familiar && event->confidence >= SURE_SET &&
+        event->count)
         counter->workout = WORKOUT_TICKS;
     counter->details[0] = counter->rule.period;
     counter->details[1] = counter->amplitude;

@@ -56,7 +56,8 @@ uint16_t kr_counter_check(const kr_model *model, size_t size)
             at += (KR_VERDICT_HEAD + 2 * measures) * bytes[0];
         }
     }
-    const uint32_t halves = (settings ? model->features : 0u) + measures + (uint32_t)kr_mark_count(model);
+    const uint32_t halves =
+        (settings ? model->features : 0u) + measures + (uint32_t)kr_mark_count(model);
     const uint32_t state = (uint32_t)(sizeof(kr_counter) + model->labels * sizeof(kr_votes)) +
                            model->sensors * (uint32_t)kr_block_bytes(capacity) + 2 * halves;
     return at == size ? (uint16_t)((state + 3) / 4) : 0;

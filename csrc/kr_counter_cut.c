@@ -243,7 +243,8 @@ static bool proves(kr_tracker *tracker)
     if (alike < counter->rule.needed || counter->as.cutter.weighed)
         return false;
     counter->as.cutter.weighed = true;
-    const unsigned needed = kr_cycles_needed(tracker, alike > 1 ? counter->queue[counter->queued - 1].link : LONE_LIKENESS);
+    const unsigned needed = kr_cycles_needed(
+        tracker, alike > 1 ? counter->queue[counter->queued - 1].link : LONE_LIKENESS);
     return needed && (unsigned)alike >= needed;
 }
 
@@ -314,8 +315,10 @@ static bool has_rested(const kr_counter *counter)
                (kr_evidence_says_exercise(counter) ? 2 * REST_TICKS : REST_TICKS);
     /* A doubtful cycle is no pause, but two in a row are no set either. */
     const kr_cycle *doubtful = counter->queue;
-    const int32_t paused = counter->set_end + (counter->queued ? doubtful->length : 0) + counter->rest;
-    return cutter->start > paused || counter->frames > paused + 2 * counter->pace + counter->rule.width;
+    const int32_t paused =
+        counter->set_end + (counter->queued ? doubtful->length : 0) + counter->rest;
+    return cutter->start > paused ||
+           counter->frames > paused + 2 * counter->pace + counter->rule.width;
 }
 
 /* CUTTING: counts each cycle that is like the set, until a pause. */

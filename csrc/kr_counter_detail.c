@@ -13,7 +13,9 @@ bool kr_counter_detail(const kr_tracker *tracker, const kr_event *event, size_t 
     else if (repetition && index - fixed < kr_measure_count(tracker->model))
         *value = kr_measures(tracker)[index - fixed];
     else if (summarised && index - fixed < (size_t)KR_SUMMARY_FEATURES + tracker->model->features)
-        *value = counter->count ? kr_summary_value(tracker, (unsigned)(index - fixed), tracker->mounting) : 0;
+        *value = counter->count
+                     ? kr_summary_value(tracker, (unsigned)(index - fixed), tracker->mounting)
+                     : 0;
     else
         return false;
     return true;

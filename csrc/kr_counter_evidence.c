@@ -40,7 +40,8 @@ void kr_evidence_weigh(kr_tracker *tracker)
     counter->exercising = (int16_t)(exercising >>= 7);
     sum = counter->clear_evidence + (exercising - CLEAR_FROM) * model->hop_ticks;
     counter->clear_evidence = (int16_t)kr_most(0, kr_least(sum, CLEAR_MOST));
-    sum = counter->faint_evidence + (kr_least(exercising, FAINT_UP_TO) - FAINT_FROM) * model->hop_ticks;
+    sum = counter->faint_evidence +
+          (kr_least(exercising, FAINT_UP_TO) - FAINT_FROM) * model->hop_ticks;
     counter->faint_evidence = (int16_t)kr_most(0, kr_least(sum, FAINT_MOST));
 }
 
@@ -105,7 +106,8 @@ void kr_evidence_keep(kr_tracker *tracker)
     kr_votes *votes = kr_votes_of(tracker);
     uint8_t label;
     for (label = 0; label < model->labels; label++) {
-        votes[label].total = (uint16_t)((counter->announced ? votes[label].total : 0) + votes[label].recent);
+        votes[label].total =
+            (uint16_t)((counter->announced ? votes[label].total : 0) + votes[label].recent);
         votes[label].recent = 0;
     }
     if (counter->state != KR_HOLDING && (label = kr_evidence_leader(tracker, true)) != KR_NONE)

@@ -44,7 +44,8 @@ static KR_NOINLINE uint8_t compress(int32_t steps)
 
 /* Makes a sensor's newest frame of its sums and the frame's last tick. No axis exceeds 2^11 steps,
  * so the squares add up to at most 3 * 2^22. */
-static KR_NOINLINE void add_frame(int32_t *sums, const int16_t *sample_mg, unsigned bits, uint8_t *frame)
+static KR_NOINLINE void add_frame(int32_t *sums, const int16_t *sample_mg, unsigned bits,
+                                  uint8_t *frame)
 {
     int32_t x = take_steps(sums, sample_mg[0], bits), y = take_steps(sums + 1, sample_mg[1], bits);
     int32_t z = take_steps(sums + 2, sample_mg[2], bits), square = x * x + y * y + z * z;
@@ -121,7 +122,8 @@ KR_INLINE void add_word(const uint8_t *frame, uint32_t *xz, uint32_t *yzm)
     *xz += word & 0x00FF00FFu;
 }
 
-/* Sums `frames` frames from `first` on. There are from 1 to 16, so no half carries into the other. */
+/* Sums `frames` frames from `first` on. There are from 1 to 16, so no half carries into the
+ * other. */
 void kr_history_sum(const kr_counter *counter, int32_t first, int32_t frames, kr_pairs *sums)
 {
     const int32_t age = counter->frames - 1 - first;
@@ -160,8 +162,9 @@ void kr_history_mean(const kr_counter *counter, int32_t centre, int32_t frames, 
 }
 
 /* Sums squared distances from `a` and `b` back, `step` bytes at a time, up to and with `stop`. */
-static KR_NOINLINE int32_t squared_distances(KR_IN_ORDER const uint8_t *a, KR_IN_ORDER const uint8_t *b,
-                                             int32_t step, const uint8_t *stop)
+static KR_NOINLINE int32_t squared_distances(KR_IN_ORDER const uint8_t *a,
+                                             KR_IN_ORDER const uint8_t *b, int32_t step,
+                                             const uint8_t *stop)
 {
     int32_t sum = 0;
     for (;; a -= step, b -= step) {

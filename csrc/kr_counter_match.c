@@ -2,8 +2,8 @@
  * about a pace away, first back through the history and then onwards.
  *
  * Whether a match is a repetition is decided by weights that `train` learns from the counts. Most
- * errors are at a set's ends, where half a movement can look like a whole one, so the weights differ
- * with the direction and look at each quarter of the match apart.
+ * errors are at a set's ends, where half a movement can look like a whole one, so the weights
+ * differ with the direction and look at each quarter of the match apart.
  */
 #include "kr_counter_state.h"
 
@@ -21,7 +21,8 @@ static const uint8_t stretches[KR_STRETCHES] = {8, 11, 22, 30};
 #define NO_MATCH 20     /* It is a pause or some other movement, and is never counted. */
 #define FAR_POSTURE 160 /* If the limb has moved so far when a cycle is due, none is sought. */
 
-/* A period of over this many 8ths of the typical one, whose halves are this alike, is two cycles. */
+/* A period of over this many 8ths of the typical one, whose halves are this alike, is two
+ * cycles. */
 #define TWOFOLD_8THS 9
 #define LIKE_HALVES 40
 
@@ -60,18 +61,21 @@ typedef struct {
     int32_t lag; /* From the last match, or the length if that is stretched. */
 } place;
 
-/* `trial` is one of the lags, moved by some `sixteenths` of a tenth, or then one of the stretches. */
+/* `trial` is one of the lags, moved by some `sixteenths` of a tenth, or then one of the
+ * stretches. */
 static void locate(const kr_counter *counter, int32_t trial, int32_t sixteenths, place *at)
 {
     const kr_matcher *matcher = &counter->as.matcher;
     int32_t onwards = counter->pace;
     if (trial < KR_LAGS) {
-        const int32_t share = (16 * (trial + 10 - SOONEST) + sixteenths) * 410 >> 8; /* In 256ths. */
+        const int32_t share =
+            (16 * (trial + 10 - SOONEST) + sixteenths) * 410 >> 8; /* In 256ths. */
         at->length = counter->pace;
         at->lag = onwards = kr_most((matcher->tempo * share + 2048) >> 12, 1);
     } else {
         const int32_t length = ((int32_t)matcher->tempo * stretches[trial - KR_LAGS] + 128) >> 8;
-        at->lag = at->length = kr_most(counter->rule.shortest, kr_least(length, counter->rule.longest));
+        at->lag = at->length =
+            kr_most(counter->rule.shortest, kr_least(length, counter->rule.longest));
     }
     at->start = matcher->last + (is_retracing(counter) ? -at->lag : onwards);
 }
@@ -91,7 +95,8 @@ static KR_NOINLINE bool seek(kr_counter *counter)
             return false;
         }
         kr_shape_take(counter, at.start, at.length, &shape);
-        const int32_t cost = trial < KR_LAGS ? LAG_COST * kr_distance(trial, SOONEST) : STRETCH_COST;
+        const int32_t cost =
+            trial < KR_LAGS ? LAG_COST * kr_distance(trial, SOONEST) : STRETCH_COST;
         const int32_t moved = kr_shape_posture_change(&shape, &counter->typical);
         matcher->merit[trial] =
             (int16_t)(kr_shape_correlation(&shape, &counter->typical) - cost - (moved >> 2));
@@ -218,7 +223,8 @@ static KR_NOINLINE void aligning(kr_tracker *tracker)
     kr_shape_take(counter, counter->searched - period, period, &counter->latest);
     for (int i = 0; i < KR_SHAPE_VALUES / 2; i++)
         halves += counter->latest.form[i] * counter->latest.form[i + KR_SHAPE_VALUES / 2];
-    if (halves >> 5 > LIKE_HALVES && 8 * period > TWOFOLD_8THS * kr_rules(tracker->model)[counter->label].period) {
+    if (halves >> 5 > LIKE_HALVES &&
+        8 * period > TWOFOLD_8THS * kr_rules(tracker->model)[counter->label].period) {
         counter->rule.period = (uint8_t)kr_most((period + 1) / 2, counter->rule.shortest);
         if (counter->rule.period < period)
             return;
@@ -253,7 +259,8 @@ static KR_NOINLINE void aligning(kr_tracker *tracker)
 static void open_retraced(kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
-    kr_cycle *oldest = counter->queue, *newest = oldest + (counter->queued = counter->due) - 1, spare;
+    counter->queued = counter->due;
+    kr_cycle *oldest = counter->queue, *newest = oldest + counter->queued - 1, spare;
     for (; oldest < newest; oldest++, newest--) {
         kr_copy(&spare, oldest, sizeof spare);
         kr_copy(oldest, newest, sizeof spare);
@@ -274,7 +281,8 @@ static void retracing(kr_tracker *tracker)
 {
     kr_counter *counter = kr_counter_of(tracker);
     kr_matcher *matcher = &counter->as.matcher;
-    const int32_t oldest = kr_most(counter->frames - counter->capacity, counter->set_end + counter->pace / 4);
+    const int32_t oldest =
+        kr_most(counter->frames - counter->capacity, counter->set_end + counter->pace / 4);
     const bool exhausted = matcher->unlike >= RETRACE_UNLIKE || counter->queued == KR_QUEUE ||
                            matcher->last - counter->pace / 2 <= oldest;
     if (!exhausted && !seek(counter))
@@ -288,7 +296,8 @@ static void retracing(kr_tracker *tracker)
     }
     const uint8_t due = counter->due;
     const int32_t likeness = exhausted ? 0 : take_match(tracker);
-    const bool alike = counter->due > due && likeness >= counter->rule.likeness + KR_OPENING_LIKENESS;
+    const bool alike =
+        counter->due > due && likeness >= counter->rule.likeness + KR_OPENING_LIKENESS;
     if (alike && matcher->unproven == UINT8_MAX) { /* The first link. */
         const unsigned needed = kr_cycles_needed(tracker, likeness);
         matcher->unproven = (uint8_t)(needed ? kr_most((int32_t)needed - 1, 1) : 0);

@@ -66,7 +66,8 @@ static void fade(kr_counter *counter)
 {
     counter->rested = 0;
     for (unsigned mounting = 0; mounting < KR_MOUNTINGS; mounting++)
-        counter->mountings[mounting] = (int16_t)-(-(int32_t)counter->mountings[mounting] * ASLEEP_16THS >> 4);
+        counter->mountings[mounting] =
+            (int16_t)-(-(int32_t)counter->mountings[mounting] * ASLEEP_16THS >> 4);
 }
 
 static void weigh_set(kr_counter *counter)
@@ -76,8 +77,9 @@ static void weigh_set(kr_counter *counter)
     for (unsigned mounting = 0; mounting < KR_MOUNTINGS; mounting++)
         best = kr_most(best, counter->as.closest[mounting]);
     for (unsigned mounting = 0; mounting < KR_MOUNTINGS; mounting++)
-        counter->mountings[mounting] = (int16_t)(counter->mountings[mounting] -
-                                                 kr_least(best - counter->as.closest[mounting], SET_ODDS));
+        counter->mountings[mounting] =
+            (int16_t)(counter->mountings[mounting] -
+                      kr_least(best - counter->as.closest[mounting], SET_ODDS));
 }
 
 static void choose(kr_tracker *tracker)

@@ -48,7 +48,8 @@ void kr_summary_add(kr_tracker *tracker)
         counter->summarised++;
     const int32_t share = (int32_t)kr_divide(256, counter->summarised);
     for (unsigned i = 0; i < tracker->model->features; i++)
-        mean[i] = (int16_t)(mean[i] + ((((int32_t)tracker->features[i] - mean[i]) * share + 128) >> 8));
+        mean[i] =
+            (int16_t)(mean[i] + ((((int32_t)tracker->features[i] - mean[i]) * share + 128) >> 8));
     counter->resemblance =
         (int16_t)resemblance_to(tracker, counter->label, tracker->mounting, 0, 0, 0);
 }
@@ -70,7 +71,8 @@ int32_t kr_familiarity(const kr_tracker *tracker, int32_t confidence)
     const kr_settings *settings = kr_settings_of(tracker->model);
     if (!settings)
         return 0;
-    return kr_counter_of(tracker)->resemblance + 4 * confidence - (int16_t)kr_read16(settings->familiar);
+    return kr_counter_of(tracker)->resemblance + 4 * confidence -
+           (int16_t)kr_read16(settings->familiar);
 }
 
 /* The best resemblance to any exercise, with its votes if they are `trusted`. If it is `naming`

@@ -1,8 +1,8 @@
 /* How much proof it takes to open a set, in version 2.
  *
- * Daily life repeats too, and the windows can mistake it. So the odds that a movement is exercise are
- * summed from several signs, and the poorer they are, the more cycles must be alike. The weights are
- * those of a logistic regression that parts real sets from walking and stairs, rounded.
+ * Daily life repeats too, and the windows can mistake it. So the odds that a movement is exercise
+ * are summed from several signs, and the poorer they are, the more cycles must be alike. The
+ * weights are those of a logistic regression that parts real sets from walking and stairs, rounded.
  */
 #include "kr_counter_state.h"
 
@@ -16,8 +16,8 @@
 #define AGAINST_HASTE 3   /* Octaves of pace short of twice the shortest period. */
 #define AGAINST_STEPS 7   /* The magnitude repeats within the cycle, */
 #define AGAINST_STRIDES 6 /* or within the time of a slow stride. */
-/* Each octave of jolting, for the size, counts once against. The resemblance beyond a familiar set's
- * counts half, within these bounds. With no profiles it is taken to be middling. */
+/* Each octave of jolting, for the size, counts once against. The resemblance beyond a familiar
+ * set's counts half, within these bounds. With no profiles it is taken to be middling. */
 #define LEAST_FAMILIARITY 448
 #define MOST_FAMILIARITY 1472
 #define MIDDLING_FAMILIARITY 768
@@ -28,9 +28,12 @@
 /* A prescribed exercise is taken to be at least this probable, in 256ths. */
 #define PRESCRIBED_PROBABILITY 200
 
-#define ODDS_A_CYCLE 768 /* Each step of this by which the odds fall short asks for another cycle, */
-#define MOST_MORE 2      /* up to this many, */
-#define PROOF_TICKS 200  /* and as long as all of them fit in 10 s, so that the history holds them. */
+/* Each step of ODDS_A_CYCLE by which the odds fall short asks for another cycle, up to MOST_MORE,
+ * and as long as all of them fit in 10 s, so that the history holds them. */
+#define ODDS_A_CYCLE 768
+#define MOST_MORE 2
+#define PROOF_TICKS 200
+
 #define SLOWEST_STEP_TICKS 18   /* 0.9 s. */
 #define SLOWEST_STRIDE_TICKS 36 /* 1.8 s. */
 
@@ -40,7 +43,9 @@ static int32_t odds_of_exercise(const kr_tracker *tracker, int32_t likeness)
     const kr_rule *rule = kr_rules(tracker->model) + counter->label;
     const int32_t pace = kr_log(counter->pace), size = kr_log(8u + counter->typical.size);
     const int32_t least_probability = tracker->prescribed == KR_NONE ? 0 : PRESCRIBED_PROBABILITY;
-    const int32_t familiarity = kr_settings_of(tracker->model)->terms ? kr_familiarity(tracker, USUAL_CONFIDENCE) : MIDDLING_FAMILIARITY;
+    const int32_t familiarity = kr_settings_of(tracker->model)->terms
+                                    ? kr_familiarity(tracker, USUAL_CONFIDENCE)
+                                    : MIDDLING_FAMILIARITY;
     /* A step is shorter than the cycle, or an exercise's own rhythm would pass for steps. */
     const int32_t step = kr_least(SLOWEST_STEP_TICKS >> counter->shift, 3 * counter->pace >> 2);
     kr_gait gait;

@@ -77,7 +77,8 @@ void kr_shape_take(const kr_counter *counter, int32_t start, int32_t length, kr_
     kr_pairs points[KR_SHAPE_POINTS], total;
     int32_t sixteenths = length + 8;
     start -= 1 << doublings >> 1;
-    for (kr_pairs *point = points; point != points + KR_SHAPE_POINTS; point++, sixteenths += 2 * length)
+    for (kr_pairs *point = points; point != points + KR_SHAPE_POINTS;
+         point++, sixteenths += 2 * length)
         kr_history_sum(counter, start + (sixteenths >> 4), 1 << doublings, point);
     uint32_t square = add_points(points, &total) << 2 * (4 - doublings);
     uint32_t means[KR_CHANNELS];
@@ -87,10 +88,11 @@ void kr_shape_take(const kr_counter *counter, int32_t start, int32_t length, kr_
         if (j < 3)
             shape->posture[j] = (int16_t)((int32_t)mean - 16 * KR_ZERO);
     }
-    const uint32_t scale = kr_divide((uint32_t)127 << 16, (shape->size = (uint16_t)root(square)) + 1u);
+    const uint32_t scale =
+        kr_divide((uint32_t)127 << 16, (shape->size = (uint16_t)root(square)) + 1u);
     for (unsigned j = 0; j < 2; j++)
-        scale_pairs(j ? &points->ym : &points->xz, scale << (4 - doublings), 32768 - means[j] * scale,
-                    32768 - means[j + 2] * scale, shape->form + j);
+        scale_pairs(j ? &points->ym : &points->xz, scale << (4 - doublings),
+                    32768 - means[j] * scale, 32768 - means[j + 2] * scale, shape->form + j);
 }
 
 /* In 256ths of likeness. */

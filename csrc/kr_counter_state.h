@@ -216,7 +216,8 @@ KR_INLINE int16_t *kr_measures(const kr_tracker *tracker)
  * number of repetitions in its baseline, and their mean measures. */
 KR_INLINE size_t kr_mark_count(const kr_model *model)
 {
-    const unsigned judged = kr_settings_of(model) ? kr_verdicts_before(model, model->labels, true) : 0;
+    const unsigned judged =
+        kr_settings_of(model) ? kr_verdicts_before(model, model->labels, true) : 0;
     return model->techniques ? model->labels + (size_t)judged * (1 + kr_measure_count(model)) : 0;
 }
 

@@ -39,7 +39,8 @@ static int16_t dwell(const kr_counter *counter, const kr_cycle *cycle)
     return (int16_t)kr_divide(above, cycle->length);
 }
 
-static KR_NOINLINE void describe_sensor(const kr_counter *counter, unsigned flips, int16_t *measures)
+static KR_NOINLINE void describe_sensor(const kr_counter *counter, unsigned flips,
+                                        int16_t *measures)
 {
     const kr_cycle *cycle = counter->queue;
     int16_t middle[KR_CHANNELS], first[KR_CHANNELS], last[KR_CHANNELS];
@@ -71,7 +72,8 @@ static KR_NOINLINE void outline_sensor(const kr_counter *counter, unsigned flips
 {
     const kr_cycle *cycle = counter->queue;
     for (int point = 0; point < KR_OUTLINE_POINTS; point++) /* 43 is 512 over twice the points. */
-        kr_history_mean(counter, cycle->start + (((int32_t)cycle->length * (2 * point + 1) * 43 + 256) >> 9),
+        kr_history_mean(counter,
+                        cycle->start + (((int32_t)cycle->length * (2 * point + 1) * 43 + 256) >> 9),
                         cycle->length >> 2, measures + point * KR_CHANNELS);
     for (unsigned j = 0; j < KR_CHANNELS; j++) {
         int32_t mean = 0, strayed = 8 * cycle->length; /* A floor of half a step. */
@@ -118,15 +120,18 @@ static void choose(const kr_tracker *tracker, const int16_t *measures, const int
     kr_counter *counter = kr_counter_of(tracker);
     const kr_model *model = tracker->model;
     const unsigned count = kr_measure_count(model);
-    const size_t half = KR_VERDICT_HEAD + 2 * (size_t)count, whole = counter->rest ? 2 * half : half;
-    const uint8_t *verdict = kr_verdicts(model) + whole * kr_verdicts_before(model, counter->label, false);
+    const size_t half = KR_VERDICT_HEAD + 2 * (size_t)count,
+                 whole = counter->rest ? 2 * half : half;
+    const uint8_t *verdict =
+        kr_verdicts(model) + whole * kr_verdicts_before(model, counter->label, false);
     int32_t best = NO_SCORE, second = NO_SCORE;
     for (unsigned left = kr_rules(model)[counter->label].verdicts; left; left--, verdict += whole) {
         const uint8_t *at = baseline ? verdict + half : verdict;
         uint32_t sum = kr_read32(at + 1);
         at += KR_VERDICT_HEAD;
         for (unsigned i = 0; i < count; i++, at += 2) {
-            const int32_t value = measures[i] - (baseline ? (int32_t)baseline[i] * BASELINE_SHARE >> 8 : 0);
+            const int32_t value =
+                measures[i] - (baseline ? (int32_t)baseline[i] * BASELINE_SHARE >> 8 : 0);
             sum += (uint32_t)((int16_t)kr_read16(at) * value);
         }
         const int32_t score = (int32_t)sum >> 8;
@@ -156,7 +161,8 @@ static void teach(kr_counter *counter, int16_t *taught, const int16_t *measures,
     taught[0] = (int16_t)(KR_BASELINE_REPETITIONS - --counter->teaching);
     const int32_t share = (int32_t)kr_divide(256, (uint32_t)taught[0]);
     for (unsigned i = 1; i <= count; i++)
-        taught[i] = (int16_t)(taught[i] + ((((int32_t)measures[i - 1] - taught[i]) * share + 128) >> 8));
+        taught[i] =
+            (int16_t)(taught[i] + ((((int32_t)measures[i - 1] - taught[i]) * share + 128) >> 8));
     counter->event.technique = CORRECT;
 }
 

@@ -92,19 +92,21 @@ KR_INLINE void layer(const uint8_t *bytes, const int16_t *input, int inputs, int
     }
 }
 
-static KR_NOINLINE void last_layer(const uint8_t *bytes, const int16_t *input, int inputs, int outputs,
-                                   int32_t *scores, bool in_flash)
+static KR_NOINLINE void last_layer(const uint8_t *bytes, const int16_t *input, int inputs,
+                                   int outputs, int32_t *scores, bool in_flash)
 {
     layer(bytes, input, inputs, outputs, scores, NULL, in_flash);
 }
 
-KR_INLINE void network(const kr_model *model, const int16_t *features, int32_t *scores, bool in_flash)
+KR_INLINE void network(const kr_model *model, const int16_t *features, int32_t *scores,
+                       bool in_flash)
 {
     int16_t hidden[KR_MAX_HIDDEN];
     const int units = BYTE(model->classifier);
     const uint8_t *first = model->classifier + 1;
     layer(first, features, model->features, units, NULL, hidden, in_flash);
-    last_layer(first + layer_bytes(model->features, units), hidden, units, model->labels, scores, in_flash);
+    last_layer(first + layer_bytes(model->features, units), hidden, units, model->labels, scores,
+               in_flash);
 }
 
 void kr_linear_classify(const kr_model *model, const int16_t *features, int32_t *scores)

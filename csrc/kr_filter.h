@@ -22,7 +22,8 @@ KR_INLINE int16_t *kr_filter_tick(void *state, int channels)
     return (int16_t *)(void *)((kr_filtered *)state + channels);
 }
 
-KR_INLINE void kr_filter_step(KR_IN_ORDER kr_filtered *channel, int32_t level, int32_t next, int32_t after)
+KR_INLINE void kr_filter_step(KR_IN_ORDER kr_filtered *channel, int32_t level, int32_t next,
+                              int32_t after)
 {
     const int32_t change = level - channel->level;
     channel->level = level;
@@ -31,7 +32,8 @@ KR_INLINE void kr_filter_step(KR_IN_ORDER kr_filtered *channel, int32_t level, i
 }
 
 /* Takes one sample. Call kr_filter_give until it returns null before the next. */
-KR_INLINE void kr_filter_take(kr_resampler *resampler, void *state, const int16_t *sample, int channels)
+KR_INLINE void kr_filter_take(kr_resampler *resampler, void *state, const int16_t *sample,
+                              int channels)
 {
     kr_filtered *channel = (kr_filtered *)state;
     int32_t next = 16384, after = 16384; /* No step leads into the first sample. */

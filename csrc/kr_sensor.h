@@ -119,7 +119,8 @@ KR_INLINE void kr_sensor_take(kr_sensor *sensor, const int16_t *sample_mg, bool 
 /* Stores the point that has just ended, the `index`th of its hop. */
 KR_INLINE void kr_sensor_end_point(kr_sensor *sensor, const kr_model *model, int index)
 {
-    int16_t *point = kr_sensor_points(sensor, model) + sensor->oldest * kr_hop_points(model) + index;
+    int16_t *point =
+        kr_sensor_points(sensor, model) + sensor->oldest * kr_hop_points(model) + index;
     for (int channel = 0; channel < model->channels; channel++) {
         int16_t *stored = point + channel * kr_window_points(model);
         const int32_t value = kr_limit((sensor->point[channel] + 2) >> 2, 11);

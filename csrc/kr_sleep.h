@@ -28,7 +28,8 @@ KR_INLINE bool kr_sleep_is_near(const kr_tracker *tracker, const kr_model *model
 {
     const int16_t *b = kr_filter_tick(tracker->resampled, 3 * model->sensors);
     for (int left = model->sensors; left; left--, a += 3, b += 3)
-        if (!kr_is_near(a[0], b[0], most) || !kr_is_near(a[1], b[1], most) || !kr_is_near(a[2], b[2], most))
+        if (!kr_is_near(a[0], b[0], most) || !kr_is_near(a[1], b[1], most) ||
+            !kr_is_near(a[2], b[2], most))
             return false;
     return true;
 }
@@ -55,7 +56,8 @@ KR_INLINE void kr_sleep_end(kr_tracker *tracker, const kr_model *model, const in
     const int32_t step = resampler->step;
     for (int index = 0; index < 3 * model->sensors; index++, channel++)
         channel->next = channel->after = (channel->level = last[index]) * 16384;
-    resampler->step = resampler->phase + (int32_t)(tracker->ticks - tracker->window_end) * KR_ONE_TICK;
+    resampler->step =
+        resampler->phase + (int32_t)(tracker->ticks - tracker->window_end) * KR_ONE_TICK;
     resampler->phase = 0;
     resampler->carry -= resampler->excess; /* It may wrap, and the sample puts it back. */
     tracker->ticks = tracker->window_end;

@@ -27,11 +27,14 @@ kr_error kr_stream_resample(kr_tracker *tracker, uint32_t rate_millihertz);
 
 /* Sets the rate of a tracker that has just been started. At a constant 20 Hz, a model that is not
  * `filtered` links no resampler. */
-KR_INLINE kr_error kr_stream_set_rate(kr_tracker *tracker, const kr_model *model, uint32_t rate_millihertz)
+KR_INLINE kr_error kr_stream_set_rate(kr_tracker *tracker, const kr_model *model,
+                                      uint32_t rate_millihertz)
 {
     if (model->filtered)
         return kr_resample_init(&tracker->resampler, rate_millihertz, 0);
-    return rate_millihertz == (uint32_t)KR_TICK_HZ * 1000 ? KR_OK : kr_stream_resample(tracker, rate_millihertz);
+    return rate_millihertz == (uint32_t)KR_TICK_HZ * 1000
+               ? KR_OK
+               : kr_stream_resample(tracker, rate_millihertz);
 }
 
 /* Describes the newest window in `event`, and returns true. */

@@ -94,7 +94,8 @@ bool kr_detail(const kr_tracker *tracker, const kr_event *event, size_t index, i
         return model->counter_calls.init && kr_counter_detail(tracker, event, index, value);
     for (int sensor = 0; sensor < model->sensors; sensor++, index -= 3)
         if (index < 3) {
-            *value = kr_sensor_newest(kr_stream_sensor(tracker, model, sensor), model)->level[index];
+            *value =
+                kr_sensor_newest(kr_stream_sensor(tracker, model, sensor), model)->level[index];
             return true;
         }
     if (index < model->features)

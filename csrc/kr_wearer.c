@@ -29,7 +29,8 @@ kr_error kr_begin_baseline(kr_tracker *tracker)
 /* A counter of version 1 starts afresh with each stream, as it always has. */
 static size_t wearer_bytes(const kr_model *model)
 {
-    const bool learns = model->counter_calls.mount || (model->counter_calls.judge && kr_settings_of(model));
+    const bool learns =
+        model->counter_calls.mount || (model->counter_calls.judge && kr_settings_of(model));
     return learns ? AT_MARKS + 2 * kr_mark_count(model) + CHECKSUM_BYTES : 0;
 }
 
@@ -65,7 +66,8 @@ kr_error kr_restore_wearer(kr_tracker *tracker, const uint8_t *bytes, size_t siz
     if (size && bytes[0] > WEARER_VERSION)
         return KR_ERROR_VERSION;
     if (!needed || size < needed || kr_read32(bytes + AT_HASH) != tracker->model->hash ||
-        kr_read32(bytes + checked) != kr_crc32(bytes, checked) || bytes[AT_MOUNTING] >= KR_MOUNTINGS)
+        kr_read32(bytes + checked) != kr_crc32(bytes, checked) ||
+        bytes[AT_MOUNTING] >= KR_MOUNTINGS)
         return KR_ERROR_DAMAGED;
     int16_t *mark = marks_of(tracker);
     for (size_t at = AT_MARKS; at < checked; at += 2)

@@ -75,7 +75,8 @@ void kr_window_orbits(kr_window *window)
 void kr_window_gravity(kr_window *window)
 {
     const int16_t *mean = window->mean;
-    int32_t square = kr_times(mean[0], mean[0]) + kr_times(mean[1], mean[1]) + kr_times(mean[2], mean[2]);
+    int32_t square =
+        kr_times(mean[0], mean[0]) + kr_times(mean[1], mean[1]) + kr_times(mean[2], mean[2]);
     int32_t log_length = kr_log((uint32_t)square + 1) >> 1;
     for (int axis = 0; axis < 3; axis++)
         window->gravity[axis] = (int16_t)kr_ratio(mean[axis], log_length);
