@@ -18,6 +18,7 @@ from kinerep.training.train import train
 _log = logging.getLogger(__name__)
 
 BOARD = "microbit"
+_RATE_HZ = 25  # That the firmware asks of its accelerometer.
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def demo(folder: str | os.PathLike[str]) -> Demo:
     model.export(folder / "c")
     _log.info(f"3/4 Building firmware for the {BOARD} in {folder / 'firmware'}")
     build(model, BOARD, folder / "firmware")
-    cost = profile(model, dataset.entries[0].recording, BOARD)
+    cost = profile(model, dataset.entries[0].recording, BOARD, input_rate=_RATE_HZ)
     _log.info(f"4/4 Comparing numpy, the host's C and the emulated {BOARD}")
     with open_device(model, board=BOARD) as device:
         return Demo(model, cost, parity(model, dataset, device))

@@ -31,7 +31,7 @@ def command(output: str, as_json: bool) -> None:
         click.echo(
             f"\nOn an emulated {cost['core']}: {cost['flash_bytes']:,} bytes of flash, "
             f"{cost['ram_bytes']:,} of RAM, {cost['instructions_per_second']:,} instructions for "
-            f"each second of signal.\n{done.parity}\n\n"
+            f"each second of signal at {cost['input_rate']:g} Hz.\n{done.parity}\n\n"
             f"The header is {Path(output, 'c', 'exercises.h')}. For your own recordings, lay them "
             f"out as in {Path(output, 'data')} and run `kinerep train`."
         )
