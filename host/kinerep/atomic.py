@@ -9,8 +9,13 @@ from pathlib import Path
 from kinerep.errors import KinerepError
 
 
-def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> Path:
-    """Write ``content`` (text as UTF-8) to ``path``, making its folder if need be."""
+def write_atomically(
+    path: str | os.PathLike[str], content: bytes | str, replacing: bytes | None = None
+) -> Path:
+    """Write ``content`` (text as UTF-8) to ``path``, making its folder if need be.
+
+    With ``replacing``, refuse if the file holds anything else at the last moment.
+    """
     target = Path(os.path.realpath(path))
     partial = target.parent / f".{secrets.token_hex(6)}.partial"
     try:
@@ -21,6 +26,10 @@ def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> Path
             os.fsync(file.fileno())
         if target.is_file():
             shutil.copymode(target, partial)
+            if replacing is not None and target.read_bytes() != replacing:
+                raise KinerepError(
+                    f"{path}: another program has just changed it, so it was left alone. Try again."
+                )
         partial.replace(target)
     except OSError as error:
         raise KinerepError(

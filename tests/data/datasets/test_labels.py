@@ -151,3 +151,15 @@ def test_the_first_label_added_to_a_folder_layout_keeps_the_others(tmp_path):
     save(tmp_path / "p1" / "squat" / "a.csv", "")
     append_labels(tmp_path, [Label("b.csv", "p2", "lunge")])
     assert [label.file for label in read_labels(tmp_path)] == ["p1/squat/a.csv", "b.csv"]
+
+
+@pytest.mark.parametrize("existed", [True, False])
+def test_what_another_program_writes_during_an_edit_is_kept(tmp_path, existed):
+    path, theirs = tmp_path / "labels.csv", "file,subject,exercise\nb.csv,bo,squat\n"
+    (tmp_path / "ann" / "curl").mkdir(parents=True)
+    (tmp_path / "ann" / "curl" / "a.csv").write_text("x,y,z\n0,0,1\n")
+    if existed:
+        path.write_text("file,subject,exercise\na.csv,ann,curl\n")
+    with pytest.raises(KinerepError, match="another program"), editing_labels(tmp_path):
+        path.write_text(theirs)
+    assert path.read_text() == theirs

@@ -67,14 +67,19 @@ def append_labels(folder: str | os.PathLike[str], labels: Iterable[Label]) -> No
 
 @contextmanager
 def editing_labels(folder: str | os.PathLike[str]) -> Iterator[list[Label]]:
-    """The labels as a list, written back unless the block raises. Other editors wait."""
+    """The labels as a list, written back unless the block raises. Other kinereps wait, and
+    what another program writes meanwhile is not overwritten."""
     with _locked(folder):
+        path = labels_path(folder)
+        before = path.read_bytes() if os.access(path, os.R_OK) and path.is_file() else b""
         labels = read_labels(folder)
         yield labels
-        _write(folder, labels)
+        _write(folder, labels, before)
 
 
-def _write(folder: str | os.PathLike[str], labels: list[Label]) -> Path:
+def _write(
+    folder: str | os.PathLike[str], labels: list[Label], before: bytes | None = None
+) -> Path:
     path = labels_path(folder)
     sheet = read_sheet(path) if path.exists() else Sheet()
     text = sheet_text(sheet, labels)
@@ -84,7 +89,7 @@ def _write(folder: str | os.PathLike[str], labels: list[Label]) -> Path:
     _check_readable(content, path)
     if not sheet.encoding.startswith("utf"):  # The code page was a guess.
         write_atomically(path.with_name(path.name + ".original"), path.read_bytes())
-    return write_atomically(path, content)
+    return write_atomically(path, content, before)
 
 
 def _check_readable(content: bytes, path: Path) -> None:
