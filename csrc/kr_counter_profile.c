@@ -7,6 +7,7 @@
 #include "kr_counter_state.h"
 
 #define FARTHEST 32 /* Squared, the most that one term costs: one odd value is no proof. */
+#define FOR_CONFIDENCE 4 /* What each step of a set's confidence adds to its familiarity. */
 
 /* In naming a set, a resemblance counts this many 16ths as much as the log2 of its votes. To those
  * a 64th of the votes is added, so that no label is ruled out. */
@@ -28,6 +29,7 @@ static int32_t resemblance_to(const kr_tracker *tracker, unsigned label, unsigne
     int32_t resemblance = (int16_t)kr_read16(profile->closest);
     for (; term != end && resemblance * weight >= 16 * least; term++) {
         const unsigned index = term->index;
+        /* Features are read here and not by the call, which would take most of the time. */
         const int32_t value = index < KR_SUMMARY_FEATURES ? kr_summary_value(tracker, index, flips)
                                                           : mean[index - KR_SUMMARY_FEATURES];
         const int32_t apart = kr_distance(value, (int16_t)kr_read16(term->centre));
@@ -71,7 +73,7 @@ int32_t kr_familiarity(const kr_tracker *tracker, int32_t confidence)
     const kr_settings *settings = kr_settings_of(tracker->model);
     if (!settings)
         return 0;
-    return kr_counter_of(tracker)->resemblance + 4 * confidence -
+    return kr_counter_of(tracker)->resemblance + FOR_CONFIDENCE * confidence -
            (int16_t)kr_read16(settings->familiar);
 }
 

@@ -22,6 +22,7 @@ MAX_BYTES = 65535
 MAX_REST_S = 60
 SCORE_ONE = 65536  # A verdict's score for log odds of one.
 FARTHEST = 32  # Squared, the most that one term of a profile costs.
+FOR_CONFIDENCE = 4  # What each step of a set's confidence adds to its familiarity.
 BASELINE_REPETITIONS = 5
 BASELINE_SHARE = 0.75  # Of a baseline, that is taken from a repetition's measures.
 FIXED = (0,) * 6  # The gravity of a counter that does not work out the mounting.

@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from kinerep.data.datasets.dataset import Dataset
-from kinerep.model.counter import FARTHEST, Profile
+from kinerep.model.counter import FARTHEST, FOR_CONFIDENCE, Profile
 from kinerep.model.measures import SHAPE_VALUES, flipped_summaries
 from kinerep.model.mirroring import MOUNTINGS
 from kinerep.model.model import Model
@@ -73,7 +73,8 @@ def _threshold(sets: Summaries, mask: int | None) -> int:
         held = sets.person % _FOLDS == fold
         for label, profile in _fit_all(sets, ~held, mask).items():
             own = held & (sets.said == label)
-            scores += (profile.resemblances(sets.rows[own]) + 4 * sets.confidence[own]).tolist()
+            sure = FOR_CONFIDENCE * sets.confidence[own]
+            scores += (profile.resemblances(sets.rows[own]) + sure).tolist()
     slack = _FEW_PEOPLE_SLACK * max(0, 1 - len(np.unique(sets.person)) / _ENOUGH_PEOPLE)
     return (
         max(int(np.quantile(scores, _MARKED_SHARE) - slack), _NEVER_MARKED)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from kinerep.model.arithmetic import log
+from kinerep.model.counter import FOR_CONFIDENCE
 from kinerep.model.mirroring import flipped
 from kinerep.runtime.reference.counter.history import Integers, channel_signs
 from kinerep.runtime.reference.counter.state import Shared
@@ -36,7 +37,7 @@ def _resemblance(counter: Shared, label: int, values: Integers, discount: int = 
 
 def familiarity(counter: Shared, confidence: int) -> int:
     settings = counter.model.settings
-    return counter.resemblance + 4 * confidence - settings.familiar if settings else 0
+    return counter.resemblance + FOR_CONFIDENCE * confidence - settings.familiar if settings else 0
 
 
 def _resemblances(counter: Shared, flips: int, discount: int = 0) -> dict[int, int]:

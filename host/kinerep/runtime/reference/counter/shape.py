@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from math import isqrt
+from typing import Any
 
 import numpy as np
 
@@ -49,10 +50,13 @@ class Shape:
         return self.correlation(other) - self.posture_change(other)
 
     def blended(self, other: "Shape", shift: int = 1) -> "Shape":
+        def towards(own: Any, to: Any) -> Any:
+            return own + ((to - own + (shift & 2)) >> shift)
+
         return Shape(
-            self.posture + ((other.posture - self.posture + (shift & 2)) >> shift),
-            self.size + ((other.size - self.size + (shift & 2)) >> shift),
-            self.form + ((other.form - self.form + (shift & 2)) >> shift),
+            towards(self.posture, other.posture),
+            towards(self.size, other.size),
+            towards(self.form, other.form),
         )
 
 
