@@ -18,24 +18,26 @@ from kinerep.cli.workout import print_workout_scores
 from kinerep.data.datasets.sets import labelled_sets
 from kinerep.training.scoring.workouts import match, score_workouts
 
-Change = Callable[[kinerep.Recording], kinerep.Recording]
+Change = Callable[[kinerep.Entry], kinerep.Recording]
 Workouts = list[tuple[kinerep.Entry, kinerep.Result]]
 
 
-def with_samples(
-    recording: kinerep.Recording, samples: np.ndarray, rate: float
-) -> kinerep.Recording:
-    return kinerep.Recording("changed", rate, recording.sensors, samples.astype(np.float32))
+def with_samples(entry: kinerep.Entry, samples: np.ndarray, rate: float = 0) -> kinerep.Recording:
+    own = entry.recording
+    return kinerep.Recording(
+        "changed", rate or own.rate_hz, own.sensors, samples.astype(np.float32)
+    )
 
 
 def worn(*signs: int) -> Change:
-    return lambda r: with_samples(r, r.acceleration * signs, r.rate_hz)
+    return lambda e: with_samples(e, e.recording.acceleration * signs)
 
 
 def sampled_at(rate: float) -> Change:
-    def change(r: kinerep.Recording) -> kinerep.Recording:
+    def change(e: kinerep.Entry) -> kinerep.Recording:
+        r = e.recording
         up, down = Fraction(rate / r.rate_hz).limit_denominator(100).as_integer_ratio()
-        return with_samples(r, resample_poly(r.acceleration, up, down, padtype="edge"), rate)
+        return with_samples(e, resample_poly(r.acceleration, up, down, padtype="edge"), rate)
 
     return change
 
@@ -45,11 +47,11 @@ def turned_midway(entry: kinerep.Entry) -> kinerep.Recording:
     sets, recording = labelled_sets(entry), entry.recording
     samples = recording.acceleration.copy()
     samples[round((sets[(len(sets) - 1) // 2].end + 5) * recording.rate_hz) :, :, :2] *= -1
-    return with_samples(recording, samples, recording.rate_hz)
+    return with_samples(entry, samples)
 
 
 CONDITIONS: dict[str, Change] = {
-    "as recorded": lambda r: r,
+    "as recorded": lambda e: e.recording,
     "other wrist, x,-y,z": worn(1, -1, 1),
     "other wrist, -x,y,z": worn(-1, 1, 1),
     "turned round, -x,-y,z": worn(-1, -1, 1),
@@ -57,12 +59,13 @@ CONDITIONS: dict[str, Change] = {
     "50 Hz": sampled_at(50),
     "20 Hz": sampled_at(20),
     "12.5 Hz": sampled_at(12.5),
-    "one sample later": lambda r: with_samples(r, r.acceleration[1:], r.rate_hz),
+    "one sample later": lambda e: with_samples(e, e.recording.acceleration[1:]),
+    "turned round midway": turned_midway,
 }
 
 
 def run_all(trials: list[Trial], change: Change) -> Workouts:
-    return [(entry, kinerep.run(model, change(entry.recording))) for model, entry in trials]
+    return [(entry, kinerep.run(model, change(entry))) for model, entry in trials]
 
 
 def answers(workouts: Workouts) -> list[tuple[str, int] | None]:
@@ -104,10 +107,8 @@ def print_sets(workouts: Workouts, subjects: tuple[str, ...]) -> None:
 
 def print_conditions(trials: list[Trial], recorded: Workouts, subjects: tuple[str, ...]) -> None:
     groups, rows = groups_of(subjects), []
-    runs = {title: run_all(trials, change) for title, change in CONDITIONS.items()}
-    runs["turned round midway"] = [(e, kinerep.run(model, turned_midway(e))) for model, e in trials]
-    for title, changed in runs.items():
-        right, same = [], []
+    for title, change in CONDITIONS.items():
+        changed, right, same = run_all(trials, change), [], []
         for people in groups.values():
             before, after = (answers(among(each, people)) for each in (recorded, changed))
             right.append(score_workouts(among(changed, people))["sets"]["right"])

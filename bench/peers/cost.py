@@ -33,12 +33,6 @@ class Cost:
     agreement: float | None  # With the model that it was ported from, on the worst core.
     checked_in_qemu: int  # Cores.
 
-    def per_second(self, core: str = M0) -> int:
-        return round(self.cores[core].per_second(data.RATE_HZ))
-
-    def worst(self, core: str = M0) -> int:
-        return int(self.cores[core].instructions.max())
-
 
 def cost_of(contender: Contender, samples: Samples) -> Cost:
     if contender.original:
@@ -101,6 +95,11 @@ def _gym(gym: Dataset, found: Report) -> None:
     _measure(field, samples, model, "gym cost", found)
 
 
+def _costs(m: Measurement, rate_hz: float) -> tuple[int, int, int, int]:
+    """Under the headings of ``_COSTS``."""
+    return round(m.per_second(rate_hz)), int(m.instructions.max()), m.flash_bytes, m.ram_bytes
+
+
 def _as_worn(tracker: Model, workouts: Samples) -> str:
     noise = np.random.default_rng(0).normal(0, _NOISE_MG, (_STILL_SECONDS * data.RATE_HZ, 3))
     still = np.rint(noise + np.array([0, 0, 1000])).astype(np.int16)
@@ -113,13 +112,7 @@ def _as_worn(tracker: Model, workouts: Samples) -> str:
     rows = []
     for core, signal, rate_hz, samples in cases:
         m = measure_model(tracker, samples, BOARDS[core], input_rate=rate_hz)
-        costs = (
-            round(m.per_second(rate_hz)),
-            int(m.instructions.max()),
-            m.flash_bytes,
-            m.ram_bytes,
-        )
-        rows.append([core, f"{signal}, {rate_hz} Hz", *costs])
+        rows.append([core, f"{signal}, {rate_hz} Hz", *_costs(m, rate_hz)])
     return table(["core", "signal", *_COSTS], rows, 2)
 
 
@@ -128,12 +121,7 @@ def _measure(
 ) -> None:
     costs = [cost_of(contender, samples) for contender in track(field, block.capitalize())]
     head = ["core", "contender", *_COSTS]
-    rows = [
-        [core, c.name, c.per_second(core), c.worst(core), m.flash_bytes, m.ram_bytes]
-        for core in BOARDS
-        for c in costs
-        for m in [c.cores[core]]
-    ]
+    rows = [[core, c.name, *_costs(c.cores[core], data.RATE_HZ)] for core in BOARDS for c in costs]
     agreed = "; ".join(f"{c.name}: {c.agreement:.1%}" for c in costs if c.agreement)
     found.blocks[block] = (
         f"Our model is a {model.kind} classifier of {len(model.labels)} classes on "
