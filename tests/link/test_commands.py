@@ -44,9 +44,11 @@ def junit():
 
 
 def test_parity_reports_as_json_and_as_junit(windows):
-    report = answer("parity model.kr a&b.csv --board microbit --junit out/junit.xml")
+    name = "a&b.csv" if sys.platform == "win32" else "a<&>.csv"  # Windows allows no < or >.
+    save_curls(name)
+    report = answer(f"parity model.kr {name} --board microbit --junit out/junit.xml")
     assert (report["windows"], report["mismatches"]) == (windows, 0)
-    assert (junit().get("failures"), junit()[0].get("name")) == ("0", "a&b.csv")
+    assert (junit().get("failures"), junit()[0].get("name")) == ("0", name)
 
 
 @pytest.mark.parametrize(
