@@ -14,7 +14,7 @@ from kinerep.model.ticks import Windows
 from kinerep.runtime import native
 from kinerep.toolchain import STRICT_FLAGS
 from support.c_programs import assert_same, build
-from support.examples import on_serial_port
+from support.examples import build_sketch, on_serial_port
 from support.random_counters import any_signal, with_any_counter
 from support.random_models import random_model
 from support.samples import RATE_HZ
@@ -38,24 +38,13 @@ def sketch(model, folder, example="Parity", chip="atmega2560", form="table"):
     need("avr-g++")
     library = model.export(folder / "libraries" / "gym", format="arduino", name="gym", form=form)
     (folder / "build").mkdir()
-    result = subprocess.run(
-        [
-            *(need("arduino-builder"), "-compile", "-fqbn", CHIPS[chip], "-tools", folder),
-            *("-hardware", "/usr/share/arduino-builder"),
-            *("-hardware", "/usr/share/arduino/hardware"),
-            "-prefs=compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__",  # The core lacks it.
-            *("-libraries", library.parent, "-build-path", folder / "build"),
-            library / "examples" / example / f"{example}.ino",
-        ],
-        capture_output=True,
-        text=True,
-    )
-    assert result.returncode == 0, result.stdout + result.stderr
-    return folder / "build" / f"{example}.ino.elf", int(re.search(r"ving (\d+)", result.stdout)[1])
+    lacking = "-prefs=compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"  # From the core.
+    said = build_sketch(library, example, folder / "build", CHIPS[chip], lacking)
+    return folder / "build" / f"{example}.ino.elf", int(re.search(r"ving (\d+)", said)[1])
 
 
-def assert_parity(simavr, model, image, streams, chip="atmega2560"):
-    with on_serial_port(simavr, chip, image) as device:
+def assert_parity(simavr, model, image, streams):
+    with on_serial_port(simavr, "atmega2560", image) as device:
         for samples, rate_hz in streams:
             expected = native.trace(model, samples, rate_hz)
             assert_same(model, expected, device.trace(samples, rate_hz))

@@ -1,18 +1,16 @@
-import subprocess
 from pathlib import Path
 
 import pytest
 
 from kinerep.runtime import native
 from kinerep.runtime.trace import count_mismatches
-from support.examples import movement, on_serial_port, printed_for, window_labels
+from support.examples import build_sketch, movement, on_serial_port, printed_for, window_labels
 from support.home import by_radio
 from support.models import small_model
 from support.random_models import random_model
 from support.tools import need
 
 LINUX = Path(__file__).parent / "stand_ins" / "arduino"
-DEBIAN = Path("/usr/share/arduino/hardware")
 MODEL = random_model("logistic")
 
 
@@ -22,23 +20,9 @@ def library(tmp_path_factory):
     return MODEL.export(folder, format="arduino", name="gym", input_rate=50)
 
 
-def build(library, example, folder, board="host:linux:pc"):
-    need("g++")
-    return subprocess.run(
-        [
-            *(need("arduino-builder"), "-compile", "-fqbn", board),
-            *("-hardware", "/usr/share/arduino-builder", "-hardware", LINUX, "-hardware", DEBIAN),
-            *("-tools", folder, "-libraries", library.parent, "-build-path", folder),
-            library / "examples" / example / f"{example}.ino",
-        ],
-        capture_output=True,
-        text=True,
-    )
-
-
 def built(library, example, folder):
-    result = build(library, example, folder)
-    assert result.returncode == 0, result.stdout + result.stderr
+    need("g++")
+    build_sketch(library, example, folder, "host:linux:pc", "-hardware", LINUX)
     return folder / "sketch.elf"
 
 

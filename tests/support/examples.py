@@ -9,6 +9,7 @@ import numpy as np
 
 from kinerep.link.device import connect
 from kinerep.runtime import native
+from support.tools import need
 
 
 def movement(samples, sensors=1, seed=0):
@@ -47,3 +48,20 @@ def printed_for(program, samples):
 def window_labels(model, samples, rate_hz):
     events = native.trace(model, samples, rate_hz).events
     return [model.labels[label] for label in events["label"][events["type"] == 0]]
+
+
+def build_sketch(library, example, folder, board, *options):
+    """Builds an example of an exported Arduino library in ``folder``. Returns what was printed."""
+    result = subprocess.run(
+        [
+            *(need("arduino-builder"), "-compile", "-fqbn", board),
+            *("-hardware", "/usr/share/arduino-builder", *options),
+            *("-hardware", "/usr/share/arduino/hardware"),
+            *("-tools", folder, "-libraries", library.parent, "-build-path", folder),
+            library / "examples" / example / f"{example}.ino",
+        ],
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
